@@ -48,9 +48,14 @@ def take(columns: Columns, rows: Array | slice) -> Columns:
 
 
 def merged(count: int, parts: Iterable[tuple[Array | slice, Columns]]) -> Columns:
-    """Columns of `count` rows from parts that give some rows each, in rising order. What a part lacks is 0."""
+    """Columns of `count` rows from parts that give some rows each, in rising order.
+
+    All parts must have the same columns: a gap that was filled unasked would pass for a result.
+    """
     whole: Columns = {}
     for rows, part in parts:
+        if whole and whole.keys() != part.keys():
+            raise KeyError(f"only some parts have the columns {sorted(whole.keys() ^ part.keys())}")
         for name, values in part.items():
             if name in whole:
                 whole[name][..., rows] = values

@@ -175,10 +175,15 @@ def substitute(expr: Expr, values: Mapping[str, Value]) -> Expr:
     """The expression with the named symbols replaced."""
     if expr.names.isdisjoint(values):
         return expr
+    return replace_nodes(expr, {symbol(name): values[name] for name in expr.names if name in values})
+
+
+def replace_nodes(expr: Expr, replacements: Mapping[Expr, Value]) -> Expr:
+    """The expression with whole subexpressions replaced. Where one lies within another, the outer one counts."""
     new: dict[Expr, Expr] = {}
     for node in walk([expr]):
-        if node.op is SYMBOL and node.data[0] in values:
-            new[node] = as_expr(values[node.data[0]])
+        if node in replacements:
+            new[node] = as_expr(replacements[node])
         else:
             new[node] = node.op(*(new[arg] for arg in node.args), data=node.data) if node.args else node
     return new[expr]

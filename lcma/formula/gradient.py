@@ -2,22 +2,8 @@
 
 from collections.abc import Sequence
 
-from lcma.formula.expr import (
-    ADD,
-    EQUAL,
-    LESS,
-    LESS_EQUAL,
-    NEGATE,
-    SUBTRACT,
-    SYMBOL,
-    WHERE,
-    Expr,
-    as_expr,
-    constant,
-    symbol,
-    walk,
-)
-from lcma.formula.ops import MAXIMUM, MINIMUM, absolute
+from lcma.formula.expr import ADD, EQUAL, NEGATE, SUBTRACT, SYMBOL, WHERE, Expr, as_expr, constant, symbol, walk
+from lcma.formula.ops import MAXIMUM, MINIMUM
 
 _SELECTING = (WHERE, MINIMUM, MAXIMUM)
 _LINEAR = (ADD, SUBTRACT, NEGATE)
@@ -30,18 +16,6 @@ def dependents(nodes: Sequence[Expr], names: Sequence[str]) -> set[Expr]:
         if (node.op is SYMBOL and node.data[0] in names) or any(arg in found for arg in node.args):
             found.add(node)
     return found
-
-
-def branch(expr: Expr, names: Sequence[str]) -> Expr:
-    """A number that tells on which side of each of its kinks and jumps in the named symbols the expression is."""
-    nodes = walk([expr])
-    active, tests = dependents(nodes, names), []
-    for node in (node for node in nodes if node in active):
-        if node.op in (MINIMUM, MAXIMUM, absolute):
-            tests.append(node.args[0] < (0 if node.op is absolute else node.args[1]))
-        elif node.op in (LESS, LESS_EQUAL):
-            tests.append(node)
-    return as_expr(sum(test * 2.0 ** (i % 50) for i, test in enumerate(dict.fromkeys(tests))))
 
 
 def gradient(expr: Expr, names: Sequence[str]) -> list[Expr]:

@@ -7,10 +7,10 @@ from lcma.lifecycle.modes import Modes, Solved, owner
 from lcma.lifecycle.states import Cases
 from lcma.probability import nataf
 from lcma.reliability import sampling
+from lcma.reliability.form import centres
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.methods import is_certain, reconciled
 from lcma.reliability.sampling import Estimate, Precision
-from lcma.reliability.search import centres
 from lcma.reliability.structure import Structure, links, margin, members, rewrite
 from lcma.reliability.system import Margins, design_points, system_index
 

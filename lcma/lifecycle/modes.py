@@ -1,6 +1,6 @@
 """Every failure mode's reliability, and the correlation between the modes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -22,6 +22,17 @@ Normal: TypeAlias = tuple[int | None, str]
 
 def owner(component: int, name: str) -> Normal:
     return component if name.startswith("~.") else None, name
+
+
+def _completed(solution: Columns, names: Iterable[str]) -> Columns:
+    """A solution with the variables and correlations that only other states of its component have."""
+    completed = dict(solution)
+    for name in (name for name in names if name not in solution):
+        if name.startswith("z~") and name[1:] in solution:
+            completed[name] = solution[name[1:]]  # without correlations, the loading on a variable is its alpha
+        elif name.startswith(("~", "z~")):
+            completed[name] = np.zeros(len(solution["beta"]))  # the margin does not read it
+    return completed
 
 
 class Modes:
@@ -52,20 +63,15 @@ class Modes:
 
     def solve_mode(self, mode: int, bridges: Array, numbers: Array) -> Columns:
         years = self.states.fleet.horizon + 1
-        correlated = any({p.first[0], p.second[0]} <= {None, self.all[mode][0]} for p in self.model.correlations)
-
-        def parts() -> Iterator[tuple[Array, Columns]]:
-            rest = np.arange(len(numbers))
-            if self.baseline is not None:
-                known, rest = np.flatnonzero(numbers < years), np.flatnonzero(numbers >= years)
-                yield known, take(self.baseline[mode], bridges[known] * years + numbers[known])
-            for rows, expansion in self.formulas.by_variant(self.all[mode][0], numbers[rest]):
-                found = self.solver(mode, expansion).solve(bridges[rest[rows]], numbers[rest[rows]])
-                if correlated:
-                    found = {f"z{name}": alpha for name, alpha in found.items() if name.startswith("~")} | found
-                yield rest[rows], found
-
-        return merged(len(numbers), parts())
+        parts: list[tuple[Array, Columns]] = []
+        rest = np.arange(len(numbers))
+        if self.baseline is not None:
+            known, rest = np.flatnonzero(numbers < years), np.flatnonzero(numbers >= years)
+            parts.append((known, take(self.baseline[mode], bridges[known] * years + numbers[known])))
+        for rows, expansion in self.formulas.by_variant(self.all[mode][0], numbers[rest]):
+            parts.append((rest[rows], self.solver(mode, expansion).solve(bridges[rest[rows]], numbers[rest[rows]])))
+        names = dict.fromkeys(name for _, part in parts for name in part)
+        return merged(len(numbers), ((rows, _completed(part, names)) for rows, part in parts))
 
     def solve(self, cases: Cases) -> Solved:
         return [self.solve_mode(mode, cases.bridge, cases.states[c]) for mode, (c, _) in enumerate(self.all)]

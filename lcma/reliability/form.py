@@ -1,22 +1,24 @@
-"""FORM for a batch of problems: a fast iteration, a test of its answer, and the slow search for what is left.
+"""FORM for a batch of problems: the nearest of all the design points that can be found, and an estimate of its error.
 
-Each result depends on its own problem and starting point alone, never on the rest of the batch.
+Every problem starts at the origin and is put to the same tests, so a result depends on its own problem alone.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from scipy.special import ndtr
 
 from lcma.arrays import Array, blocks
+from lcma.probability.normal import both_exceed, index_of
 from lcma.reliability import search
+from lcma.reliability.branches import Points, points_on_branches
+from lcma.reliability.iteration import LocalPoint, dot, iterate
 from lcma.reliability.limit_state import Problems
+from lcma.reliability.probes import probe
 
-_TOLERANCE = 3e-4  # on the last step in u; the error in beta is of the order of its square
-_WARM_TOLERANCE = 1.5e-3
-_ITERATIONS = 25
-_TURN = np.radians(30)
-_ALONG = np.array([-0.98, -0.5, 0, 0.2, 0.35, 0.5, 0.7, 0.9])
+_SAME_POINT = 0.3  # two points of standard normal space that are closer than this stand for one failure
 
 
 class Route(IntEnum):
@@ -31,22 +33,29 @@ class Route(IntEnum):
 
 @dataclass
 class Solution:
-    """`alpha` (variables, problems) is the unit normal towards failure. The design point is `distance` x `alpha`.
-
-    `distance` is FORM's index, which `beta` refines under another method. `cov` is that of a sampled pf.
-    """
+    """The design point is `distance` x `alpha`. Alpha is (variables, problems), and the rest (problems,)."""
 
     beta: Array
     distance: Array
+    """FORM's index, which `beta` refines under another method."""
     alpha: Array
+    """The unit normal towards failure."""
     route: Array
     cov: Array
+    """Of a sampled pf."""
+    curvature_error: Array
+    """An estimate of how much too high beta is for the bend of the surface."""
+    rival_error: Array
+    """The same for the failures around the other design points."""
+    rival_distance: Array
+    """To the nearest other design point; infinite if none is known."""
 
     @classmethod
     def of(cls, beta: Array, alpha: Array, route: Route = Route.DIRECT) -> "Solution":
         """FORM's, which is NaN where it is unsolved."""
         routes = np.where(np.isnan(beta), np.int8(Route.UNSOLVED), np.int8(route))
-        return cls(beta, beta.copy(), alpha, routes, np.full(len(beta), np.nan))
+        cov, curvature_error, rival_error, rival_distance = (np.full(len(beta), v) for v in (np.nan, 0.0, 0.0, np.inf))
+        return cls(beta, beta.copy(), alpha, routes, cov, curvature_error, rival_error, rival_distance)
 
     def take(self, rows: Array) -> "Solution":
         return Solution(*(values.take(rows, axis=-1) for values in vars(self).values()))
@@ -56,141 +65,107 @@ class Solution:
             mine[..., rows] = theirs
 
 
-def iterate(
-    problems: Problems, start: Array, tolerance: float = _TOLERANCE, known: Array | None = None
-) -> tuple[Array, Array, Array]:
-    """The Hasofer-Lind-Rackwitz-Fiessler iteration. Returns beta (NaN unless converged), alpha and |gradient|.
-
-    It gives a problem up on reaching the branch whose design point is already `known`.
-    """
-    beta, steepness = np.full((2, problems.count), np.nan)
-    alpha = np.zeros_like(start)
-    rows, u, open_ = np.arange(problems.count), start, np.ones(problems.count, bool)
-    earlier: list[Array] = []
-    with np.errstate(all="ignore"):
-        for iteration in range(_ITERATIONS):
-            value, slope = problems.slope(u)
-            length = np.sqrt(_dot(slope, slope))
-            along = _dot(slope, u) / length
-            distance = value / length - along
-            size = _dot(u, u) + distance * (distance + 2 * along)  # of the step, squared
-            done = np.flatnonzero(open_ & (size < tolerance**2) & np.isfinite(length))
-            if len(done):
-                found, steep = rows[done], length[done]
-                beta[found], steepness[found] = distance[done], steep
-                for own, values in zip(alpha, slope, strict=True):
-                    own[found] = values[done] / -steep
-            open_ &= size >= tolerance**2
-            if not open_.any():
-                break
-            target = np.multiply(slope, -distance / length, out=slope)
-            if known is not None:
-                open_ &= problems.branch(target) != known[rows]
-            if len(left := np.flatnonzero(open_)) < 0.8 * len(rows):
-                rows, open_, problems = rows[left], open_[left], problems.take(left)
-                target, u, *earlier = (values.take(left, 1) for values in (target, u, *earlier))
-            now = [target, target - u] if iteration else []
-            u, earlier = _accelerated(*now, *earlier) if earlier else target, now
-    return beta, alpha, steepness
-
-
-def _accelerated(target: Array, step: Array, earlier_target: Array, earlier_step: Array) -> Array:
-    """Anderson's secant step, which damps an oscillation and hastens a crawl, but is not drawn to a saddle."""
-    change = step - earlier_step
-    weight = _dot(step, change) / _dot(change, change)
-    return target - np.where(weight < 1, np.maximum(weight, -5), 0) * (target - earlier_target)
-
-
-def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("in,in->n", a, b)
-
-
-def _probes(beta: Array, alpha: Array) -> tuple[Array, Array]:
-    """Points (variables, probes, problems), and which of the first 2 x variables are none, being the point itself.
-
-    They are: the design point turned towards each axis; each axis, just inside the sphere through that point; and
-    points on the line through it, of which the last lies just beyond.
-    """
-    size, radius = len(alpha), np.abs(beta)
-    towards = (np.where(beta < 0, -1.0, 1.0) * alpha)[:, None]
-    along = np.concatenate([towards[:, 0], -towards[:, 0]])
-    across = np.sin(_TURN) / np.sqrt(np.maximum(1 - along**2, 1e-6))
-    points = np.zeros((size, 4 * size + len(_ALONG) + 1, len(beta)))
-    np.multiply(towards, radius * (np.cos(_TURN) - along * across), out=points[:, : 2 * size])
-    axis, probe, sign = np.tile(np.arange(size), 2), np.arange(2 * size), np.repeat([1.0, -1.0], size)[:, None]
-    points[axis, probe] += sign * radius * across
-    points[axis, 2 * size + probe] = sign * 0.98 * radius
-    points[:, 4 * size :] = towards * np.vstack([_ALONG[:, None] * radius, radius + 0.01])
-    return points, along**2 > 1 - 1e-6
-
-
-def _doubts(problems: Problems, beta: Array, alpha: Array, steepness: Array) -> tuple[Array, Array, Array]:
-    """Look for signs of a nearer design point. Returns which problems are in doubt, the most telling point of each,
-    and a turned point on the other side of a kink (NaN if there is none).
-
-    The surface must be crossed at the design point and not before it. The margin must keep its sign at every other
-    probe, and half of its linear value at the turned ones.
-    """
-    (points, idle), turned, each = _probes(beta, alpha), 2 * problems.size, np.arange(problems.count)
-    with np.errstate(all="ignore"):
-        values = np.where(beta < 0, -1.0, 1.0) * problems.value(points)
-        ratio = values[:-1] / (steepness * np.abs(beta) * (1 - np.cos(_TURN)))
-    ratio[:turned] = np.where(idle, np.inf, ratio[:turned] - 0.5)
-    ratio[np.isnan(ratio) | (np.abs(beta) < 1e-3)] = np.inf
-    across = np.full(alpha.shape, np.nan)
-    if not problems.formula.smooth:
-        other = np.where(problems.branch(points[:, :turned]) != problems.branch(alpha * beta), ratio[:turned], np.inf)
-        across = np.where(np.isfinite(other.min(axis=0)), points[:, other.argmin(axis=0), each], np.nan)
-    return (ratio.min(axis=0) < 0) | (values[-1] >= 0), points[:, ratio.argmin(axis=0), each], across
-
-
-def solve(problems: Problems, start: Array | None = None) -> Solution:
+def solve(problems: Problems) -> Solution:
     """FORM's index for each problem: the signed distance to the nearest point of the limit-state surface.
 
-    A column of `start` that is not NaN vouches that the nearest design point lies close to it. Any other problem
-    starts at the origin, and its answer is put to the test. What cannot be solved has the route UNSOLVED, and NaN.
+    What cannot be solved has the route UNSOLVED, and NaN.
     """
+    origin = np.zeros((problems.size, problems.count))
     if not problems.size:
-        value = problems.value(alpha := np.zeros((0, problems.count)))
-        return Solution.of(np.where(value < 0, -np.inf, np.where(value >= 0, np.inf, np.nan)), alpha)
-    if start is None:
-        return _from_the_origin(problems)
-    beta, alpha, _ = iterate(problems, start, _WARM_TOLERANCE)
-    solution, moved = Solution.of(beta, alpha), _dot(start, start) + beta * (beta - 2 * _dot(alpha, start))
-    if len(rows := np.flatnonzero(~(moved < 1))):
-        solution.put(rows, _from_the_origin(problems.take(rows)))
+        value = problems.value(origin)
+        return Solution.of(np.where(value < 0, -np.inf, np.where(value >= 0, np.inf, np.nan)), origin)
+    first = iterate(problems, origin)
+    solution = Solution.of(first.beta.copy(), first.alpha.copy())
+    if problems.formula.is_plane:
+        _search(problems, solution, np.flatnonzero(np.isnan(first.beta)), origin)
+        return solution
+
+    # Quick restarts come first, since they settle most doubts, and the slow search has what is left.
+    in_doubt, telling_point, sideways = _probe(problems, solution, np.arange(problems.count), first)
+    on_branches = points_on_branches(problems, first.beta, first.alpha)
+    points = Points.joined(problems.size, [Points.smooth(np.arange(problems.count), first.u), sideways, on_branches])
+    _search(problems, solution, np.flatnonzero(in_doubt), telling_point)
+    _take_nearest(problems, solution, points)
+
+    moved = np.flatnonzero(np.isfinite(solution.beta) & ~(np.abs(solution.beta - first.beta) < 1e-5))
+    if len(moved):
+        some = problems.take(moved)
+        _probe(some, solution, moved, iterate(some, solution.alpha[:, moved] * solution.beta[moved]))
+    _weigh_rivals(solution, points)
     return solution
 
 
-def _from_the_origin(problems: Problems) -> Solution:
-    hints, across = np.zeros((2, problems.size, problems.count))
-    beta, alpha, steepness = iterate(problems, hints)
-    hard = np.isnan(beta)
-    for block in blocks(problems.count, max(60_000 // problems.size**2, 16)):
-        doubtful, hints[:, block], across[:, block] = _doubts(
-            problems.take(block), beta[block], alpha[:, block], steepness[block]
-        )
-        hard[block] |= doubtful
-    solution = Solution.of(beta, alpha)
-    kinked = np.flatnonzero(~hard & ~np.isnan(across[0]))
-    retry(problems, solution, kinked, across.take(kinked, 1))
-    hard = np.flatnonzero(hard)
-    for block in blocks(len(hard), 1000 // problems.size):
-        some = hard[block]
-        found = search.nearest(
-            problems.take(some), np.nan_to_num(np.stack([hints[:, some], alpha[:, some] * beta[some]], axis=1))
-        )
-        other = ~(np.abs(found[0] - beta[some]) < 1e-5)
-        solution.put(some[other], Solution.of(found[0][other], found[1][:, other], Route.SEARCHED))
-    return solution
+def _probe(problems: Problems, solution: Solution, rows: Array, point: LocalPoint) -> tuple[Array, Array, Points]:
+    """Note the curvature's error in these rows of the solution. Returns which problems are in doubt, the most telling
+    probe of each, and the design points that lie sideways."""
+    in_doubt = np.isnan(point.beta)
+    telling_point, sideways = np.zeros((2, problems.size, problems.count))
+    for block in blocks(problems.count, max(60_000 // problems.size**2, 16)):  # that keeps the probes in the cache
+        probed = probe(problems.take(block), LocalPoint(*(values[..., block] for values in vars(point).values())))
+        in_doubt[block] |= probed.in_doubt
+        telling_point[:, block], sideways[:, block] = probed.telling_point, probed.sideways_point
+        solution.curvature_error[rows[block]] = np.nan_to_num(probed.curvature_error)
+    weak = np.flatnonzero(np.isfinite(sideways).all(axis=0))
+    other = iterate(problems.take(weak), sideways[:, weak])
+    return in_doubt, telling_point, Points.smooth(weak, np.where(other.beta * point.beta[weak] > 0, other.u, np.nan))
 
 
-def retry(problems: Problems, solution: Solution, rows: Array, start: Array) -> None:
-    """Start these problems again elsewhere, and keep the nearer design point. Each side of a kink can have its own."""
-    some = problems.take(rows)
-    known = some.branch(solution.alpha.take(rows, 1) * solution.beta[rows])
-    other = np.flatnonzero(some.branch(start) != known)
-    if len(rows := rows[other]):
-        beta, alpha, _ = iterate(some.take(other), start.take(other, 1), known=known[other])
-        nearer = (np.abs(beta) < np.abs(solution.beta[rows]) - 1e-6) & (beta * solution.beta[rows] > 0)
-        solution.put(rows[nearer], Solution.of(beta[nearer], alpha[:, nearer]))
+def _search(problems: Problems, solution: Solution, rows: Array, hint: Array) -> None:
+    """Put the slow search's answer in the place of the iteration's, where they differ."""
+    for block in blocks(len(rows), 1000 // problems.size):
+        some = rows[block]
+        hints = np.nan_to_num(np.stack([hint[:, some], solution.alpha[:, some] * solution.beta[some]], axis=1))
+        beta, alpha = search.nearest(problems.take(some), hints)
+        differs = ~(np.abs(beta - solution.beta[some]) < 1e-5)
+        solution.put(some[differs], Solution.of(beta[differs], alpha[:, differs], Route.SEARCHED))
+
+
+def _least_of_each(rows: Array, values: Array) -> Array:
+    """For each distinct row, the position of its least value."""
+    order = np.lexsort([values, rows])
+    return order[np.diff(rows[order], prepend=-1) > 0]
+
+
+def _take_nearest(problems: Problems, solution: Solution, points: Points) -> None:
+    """Where one of the points is nearer than the solution, it is the design point; if it is a corner, there is none."""
+    distance = np.sqrt(dot(points.u, points.u))
+    # A corner is found less exactly, and one that coincides with a smooth design point must not displace it.
+    nearest = _least_of_each(points.rows, distance + 0.02 * points.is_corner)
+    margin = np.where(points.is_corner[nearest], 0.02, 1e-6)
+    nearest = nearest[
+        (distance[nearest] > 0) & (distance[nearest] + margin < np.abs(solution.beta[points.rows[nearest]]))
+    ]
+    rows = points.rows[nearest]
+    side = np.where(problems.take(rows).value(np.zeros((problems.size, len(rows)))) < 0, -1.0, 1.0)
+    beta = np.where(points.is_corner[nearest], np.nan, side * distance[nearest])
+    solution.put(rows, Solution.of(beta, np.nan_to_num(points.u[:, nearest] / beta)))
+
+
+def _weigh_rivals(solution: Solution, points: Points) -> None:
+    """Add to pf the part of each other design point's half-space that the nearest one's leaves out."""
+    with np.errstate(all="ignore"):
+        rows, u = points.rows, points.u
+        beta, offset = solution.beta[rows], u - solution.alpha[:, rows] * solution.beta[rows]
+        is_rival = (dot(offset, offset) > _SAME_POINT**2) & np.isfinite(beta)
+        rows, u, beta = rows[is_rival], u[:, is_rival], beta[is_rival]
+        distance = np.sqrt(dot(u, u))
+        once = np.unique(np.column_stack([rows, distance.round(2)]), axis=0, return_index=True)[1]
+        rows, u, beta, distance = rows[once], u[:, once], beta[once], distance[once]
+        side = np.where(beta < 0, -1.0, 1.0)
+        cosine = side * dot(u, solution.alpha[:, rows]) / distance
+        added = np.bincount(rows, ndtr(-distance) - both_exceed(np.abs(beta), distance, cosine), len(solution.beta))
+        together = index_of(np.minimum(ndtr(-np.abs(beta)) + added[rows], 0.99))
+        solution.rival_error[rows] = np.nan_to_num(side * (np.abs(beta) - together), posinf=0, neginf=0)
+    np.minimum.at(solution.rival_distance, rows, distance)
+
+
+def centres(problems: Problems) -> Iterator[Array]:
+    """For each problem, points to sample about, one a row: those of the slow search, and those of the branches."""
+    first = iterate(problems, np.zeros((problems.size, problems.count)))
+    # A redundant system fails farther out than its members do, so the branches are followed as far as they go.
+    on_branches = points_on_branches(problems, np.full(problems.count, np.nan), first.alpha)
+    for row, points in enumerate(search.centres(problems)):
+        for point in on_branches.u[:, on_branches.rows == row].T:
+            if not (np.linalg.norm(points - point, axis=1) < _SAME_POINT).any():
+                points = np.vstack([points, point])
+        yield points

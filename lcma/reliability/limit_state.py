@@ -2,36 +2,79 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lcma.arrays import Array
-from lcma.formula.expr import Expr, symbol
-from lcma.formula.gradient import branch, gradient
+from lcma.formula import ops, shape
+from lcma.formula.expr import Expr, as_expr, replace_nodes, symbol
+from lcma.formula.gradient import gradient
 from lcma.formula.program import Program, evaluate_all, fixed_parts
+
+_CHOSEN = "#chosen"
 
 
 class LimitState:
     """A formula of standard normal `variables`, compiled with its gradient. It fails below 0."""
 
     def __init__(self, expr: Expr, variables: Sequence[str]) -> None:
-        self.size = len(variables)
+        self.expr, self.variables, self.size = expr, variables, len(variables)
+        self.is_plane = shape.is_affine(expr, variables)
         outputs = [expr, *gradient(expr, variables)]
-        sides = branch(expr, variables)
-        self.smooth = sides.number is not None
-        self._fixed = fixed_parts([*outputs, sides], variables)
-        inputs = [*map(symbol, variables), *self._fixed]
-        self.value = Program([expr], inputs)
-        self.slope = Program(outputs, inputs)
-        self.branch = Program([sides], inputs)
+        self.fixed = fixed_parts(outputs, variables)
+        """The parts that do not change from point to point."""
+        self._inputs = [*map(symbol, variables), *self.fixed]
+        self.value = Program([expr], self._inputs)
+        self.slope = Program(outputs, self._inputs)
 
     def problems(self, inputs: Mapping[str, Any], count: int, mixing: Array | None = None) -> "Problems":
         """`count` problems, for the formula's other symbols as numbers or arrays.
 
         `mixing` is the symmetric root of the variables' correlation: one matrix, or one for each problem.
         """
-        return Problems(self, [np.asarray(a) for a in evaluate_all(self._fixed, inputs)], count, mixing)
+        return Problems(self, [np.asarray(a) for a in evaluate_all(self.fixed, inputs)], count, mixing)
+
+    @cached_property
+    def switches(self) -> list[shape.Switch]:
+        return shape.switches(self.expr, self.variables)
+
+    @cached_property
+    def gaps(self) -> Program:
+        return Program([switch.gap for switch in self.switches], self._inputs)
+
+    @cached_property
+    def exposing_sides(self) -> Array:
+        """Column k holds the sides, 1, -1 or 0 for either, that the other switches must be on for switch k to count."""
+        sides = np.zeros((len(self.switches), len(self.switches)), np.int8)
+        for switch, needed in enumerate(shape.sides_that_expose(self.switches, self.expr)):
+            sides[list(needed), switch] = list(needed.values())
+        return sides
+
+    @cached_property
+    def _held(self) -> tuple[Expr, list[Expr]]:
+        """With the fixed parts as symbols, so that the values which a batch already has serve again."""
+        margin, gaps = shape.with_held_sides(self.expr, self.switches)
+        named = {part: symbol(_fixed_name(i)) for i, part in enumerate(self.fixed)}
+        return replace_nodes(margin, named), [replace_nodes(gap, named) for gap in gaps]
+
+    @cached_property
+    def held_margin(self) -> "LimitState":
+        return LimitState(self._held[0], self.variables)
+
+    @cached_property
+    def held_gap(self) -> "LimitState":
+        """The gap of one chosen switch, signed so that it is below 0 on the side on which that switch is held."""
+        chosen = sum(
+            ops.where(ops.equal(symbol(_CHOSEN), k), symbol(shape.side_name(k)) * gap, 0)
+            for k, gap in enumerate(self._held[1])
+        )
+        return LimitState(as_expr(chosen), self.variables)
+
+
+def _fixed_name(number: int) -> str:
+    return f"#fixed{number}"
 
 
 @dataclass(frozen=True)
@@ -60,10 +103,6 @@ class Problems:
     def value(self, u: Array) -> Array:
         return np.broadcast_to(self.formula.value(*self.mix(u), *self.fixed)[0], (*u.shape[1:-1], self.count))
 
-    def branch(self, u: Array) -> Array:
-        """Equal numbers for points between which the formula takes the same side of each kink and jump."""
-        return np.broadcast_to(self.formula.branch(*self.mix(u), *self.fixed)[0], (*u.shape[1:-1], self.count))
-
     def at_points(self, u: Array) -> Array:
         """The values of a single problem at (variables, points)."""
         if self.mixing is not None:
@@ -76,3 +115,25 @@ class Problems:
         for row, values in zip(results, self.formula.slope(*self.mix(u), *self.fixed), strict=True):
             row[...] = values
         return results[0], self.mix(results[1:])
+
+    def gaps(self, z: Array) -> Array:
+        """Each switch's gap at points that are already mixed: (switches, ..., problems)."""
+        return np.array(
+            [np.broadcast_to(gap, (*z.shape[1:-1], self.count)) for gap in self.formula.gaps(*z, *self.fixed)]
+        )
+
+    def sides(self, u: Array) -> Array:
+        """The side that each switch is on, 1 for its first and -1 for its second: (switches, problems)."""
+        return np.where(self.gaps(self.mix(u)) < 0, np.int8(1), np.int8(-1))
+
+    def held(self, sides: Array) -> "Problems":
+        """The same problems with their switches held on these sides, (switches, problems); 0 leaves one free."""
+        return self.formula.held_margin.problems(self._held_inputs(sides), self.count, self.mixing)
+
+    def held_gap(self, sides: Array, switch: Array) -> "Problems":
+        """Problems whose margin is below 0 where one switch of each really is on the side on which it is held."""
+        return self.formula.held_gap.problems(self._held_inputs(sides) | {_CHOSEN: switch}, self.count, self.mixing)
+
+    def _held_inputs(self, sides: Array) -> dict[str, Array]:
+        inputs = {_fixed_name(i): values for i, values in enumerate(self.fixed)}
+        return inputs | {shape.side_name(k): side for k, side in enumerate(sides)}

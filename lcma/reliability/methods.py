@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from lcma.arrays import Array, blocks
-from lcma.reliability import sampling, search, sorm
+from lcma.reliability import form, sampling, sorm
 from lcma.reliability.form import Route, Solution
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.sampling import Estimate, Precision
@@ -29,6 +29,7 @@ def refine(problems: Problems, solution: Solution, method: Method) -> None:
             some = rows[block]
             solution.beta[some] = sorm.corrected(problems.take(some), solution.distance[some], solution.alpha[:, some])
         solution.route[rows] = np.where(np.isnan(solution.beta[rows]), Route.UNSOLVED, Route.SORM)
+        solution.curvature_error[rows] = _left_by_sorm(solution.take(rows))
     if method.name == "sampling":
         solution.cov[np.abs(solution.beta) > _CERTAIN] = 0
         rows, precision = np.flatnonzero(~is_certain(solution.beta)), method.precision
@@ -40,9 +41,15 @@ def refine(problems: Problems, solution: Solution, method: Method) -> None:
     for row, found in zip(rows, sample(problems.take(rows), precision), strict=True):
         found = reconciled(found, solution.beta[row])
         solution.beta[row], solution.cov[row] = found.beta, found.cov
+        solution.curvature_error[row] = solution.rival_error[row] = 0
         solution.route[row] = Route.UNSOLVED if np.isnan(found.beta) else Route.SAMPLED
         if not np.isfinite(solution.distance[row]):
             solution.alpha[:, row] = found.alpha
+
+
+def _left_by_sorm(solution: Solution) -> Array:
+    """The probes reach farther than the curvature at the design point, so what they add to it is SORM's error."""
+    return np.nan_to_num(solution.curvature_error - (solution.distance - solution.beta))
 
 
 def is_certain(beta: Array) -> Array:
@@ -61,5 +68,5 @@ def sample(problems: Problems, precision: Precision) -> list[Estimate]:
     """Sample each problem about all of its design points."""
     return [
         sampling.estimate(problems.take(np.array([row])).at_points, points, precision)
-        for row, points in enumerate(search.centres(problems))
+        for row, points in enumerate(form.centres(problems))
     ]

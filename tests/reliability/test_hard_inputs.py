@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 from scipy.special import ndtr, ndtri
 
 import lcma
-from lcma.reliability import form, search
+from lcma.reliability import iteration, search
 from tests.reference import shared
 from tests.studies import load, lognormal, normal, of, run, study
 
@@ -138,7 +138,7 @@ def test_undefined_values_count_as_failures_and_the_user_is_told():
 
 
 def test_what_does_not_converge_is_solved_another_way(monkeypatch):
-    monkeypatch.setattr(form, "_ITERATIONS", 1)
+    monkeypatch.setattr(iteration, "_ITERATIONS", 1)
     monkeypatch.setattr(search, "_ITERATIONS", 1)
     found = run(model("x1 - x2", lognormal(10, 2), lognormal(4, 1)))
     exact = np.log(2.5 * np.sqrt(1.0625 / 1.04)) / np.sqrt(np.log(1.04 * 1.0625))

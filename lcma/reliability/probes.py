@@ -1,0 +1,95 @@
+"""Test a design point against the limit state at fixed points around it.
+
+The probes tell whether a nearer failure may exist, and how much the surface bends away from FORM's plane.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from lcma.arrays import Array
+from lcma.reliability.iteration import LocalPoint, dot
+from lcma.reliability.limit_state import Problems
+
+_TURN = np.radians(30)
+_ALONG = np.array([-0.98, -0.5, 0, 0.2, 0.35, 0.5, 0.7, 0.9])  # fractions of the way to the design point
+_ORIGIN = list(_ALONG).index(0)
+_SIDEWAYS_LOSS = 0.25  # of the margin, at right angles to the design point, where a plane loses none
+
+
+@dataclass(frozen=True)
+class Probed:
+    """Points are (variables, problems), and the rest (problems,)."""
+
+    in_doubt: Array
+    """Where the point may not be the nearest."""
+    telling_point: Array
+    """The probe that is nearest to failing."""
+    sideways_point: Array
+    """Where several variables that the design point hardly moves take much of the margin together; else NaN."""
+    curvature_error: Array
+    """By how much the bend of the surface makes FORM's index too high."""
+
+
+def probe(problems: Problems, point: LocalPoint) -> Probed:
+    """The surface must be crossed at the design point and not before it. The margin must keep its sign at every other
+    probe, and half of its linear value at the turned ones."""
+    size, radius = problems.size, np.abs(point.beta)
+    side = np.where(point.beta < 0, -1.0, 1.0)
+    with np.errstate(all="ignore"):
+        points, is_idle = _points(radius, side * point.alpha)
+        values = side * problems.value(points)
+        of_plane = values[:-1] / (point.gradient_norm * radius * (1 - np.cos(_TURN)))  # 1 at a turned probe of a plane
+        curvature_error = side * _curvature_error(np.where(is_idle, 1, of_plane[: 2 * size]), radius, point.alpha)
+        on_axes, at_origin = values[2 * size : 4 * size], values[4 * size + _ORIGIN]
+        sideways = _sideways(on_axes, at_origin, point.alpha) * radius
+        is_weak_sideways = side * problems.value(sideways) < (1 - _SIDEWAYS_LOSS) * at_origin
+    of_plane[: 2 * size] = np.where(is_idle, np.inf, of_plane[: 2 * size] - 0.5)
+    of_plane[np.isnan(of_plane) | (radius < 1e-3)] = np.inf
+    return Probed(
+        in_doubt=(of_plane.min(axis=0) < 0) | (values[-1] >= 0),
+        telling_point=points[:, of_plane.argmin(axis=0), np.arange(problems.count)],
+        sideways_point=np.where(is_weak_sideways, sideways, np.nan),
+        curvature_error=curvature_error,
+    )
+
+
+def _points(radius: Array, direction: Array) -> tuple[Array, Array]:
+    """Points (variables, probes, problems), and which of the first 2 x variables are none, being the point itself.
+
+    They are: the design point turned towards each axis; each axis, just inside the sphere through that point; and
+    points on the line through it, of which the last lies just beyond.
+    """
+    size = len(direction)
+    along = np.concatenate([direction, -direction])
+    across = np.sin(_TURN) / np.sqrt(np.maximum(1 - along**2, 1e-6))
+    points = np.zeros((size, 4 * size + len(_ALONG) + 1, len(radius)))
+    np.multiply(direction[:, None], radius * (np.cos(_TURN) - along * across), out=points[:, : 2 * size])
+    axis, number, sign = np.tile(np.arange(size), 2), np.arange(2 * size), np.repeat([1.0, -1.0], size)[:, None]
+    points[axis, number] += sign * radius * across
+    points[axis, 2 * size + number] = sign * 0.98 * radius
+    points[:, 4 * size :] = direction[:, None] * np.vstack([_ALONG[:, None] * radius, radius + 0.01])
+    return points, along**2 > 1 - 1e-6
+
+
+def _curvature_error(of_plane: Array, radius: Array, alpha: Array) -> Array:
+    """Hohenbichler's correction, from the curvatures that the turned probes show, each side of an axis for itself.
+
+    The axes' shadows in the tangent plane have the squared lengths 1 - alpha**2, so that is the weight of each.
+    """
+    size = len(alpha)
+    curvature = 2 * (of_plane - 1) * (1 - np.cos(_TURN)) / (np.maximum(radius, 1e-3) * np.sin(_TURN) ** 2)
+    mills_ratio = np.exp(-(radius**2) / 2 - log_ndtr(-radius)) / np.sqrt(2 * np.pi)
+    factors = np.clip(1 + mills_ratio * np.nan_to_num(curvature), 0.1, 100) ** -0.5  # on pf; the formula fails near 0
+    log_factor = dot(1 - alpha**2, np.log((factors[:size] + factors[size:]) / 2))
+    return log_factor / mills_ratio
+
+
+def _sideways(on_axes: Array, at_origin: Array, alpha: Array) -> Array:
+    """The unit direction in which the axes lose margin, less its part along the design point."""
+    size = len(alpha)
+    upwards, downwards = np.nan_to_num(at_origin - on_axes[:size]), np.nan_to_num(at_origin - on_axes[size:])
+    loss = np.where(upwards > downwards, np.maximum(upwards, 0), -np.maximum(downwards, 0))
+    direction = loss - alpha * dot(loss, alpha)
+    return direction / np.sqrt(dot(direction, direction))
