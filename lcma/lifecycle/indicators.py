@@ -8,9 +8,11 @@ from scipy.special import log_ndtr, ndtr
 
 from lcma.arrays import Array, Columns
 from lcma.formula.expr import symbol
-from lcma.lifecycle.lifecycle import Lifecycle, component_risks, shares
+from lcma.lifecycle.lifecycle import Lifecycle, shares
+from lcma.lifecycle.stakes import Stakes
+from lcma.lifecycle.survival import Survivals
+from lcma.lifecycle.survivors import by_importance, survivors
 from lcma.lifecycle.timeline import Timeline
-from lcma.study.model import Treatment
 
 
 @dataclass
@@ -20,7 +22,7 @@ class Indicators:
     system: Columns = field(default_factory=dict)
     components: Columns = field(default_factory=dict)
 
-    def add_reliability(self, safety: Columns, stakes: Columns | None, years: int) -> None:
+    def add_reliability(self, safety: Columns, years: int) -> None:
         pf = ndtr(-safety["betas"])
         self.components |= {"pf": pf, "beta": safety["betas"], "cov": safety["covs"]}
         if "beta" not in safety:
@@ -36,19 +38,21 @@ class Indicators:
                 exact = ndtr(-safety["beta_exact"]) if "beta_exact" in safety else self.system["pf"]
                 rise = np.clip((safety["given"] - exact) / (1 - pf), 0, 1) if len(pf) > 1 else safety["given"]
                 self.components["importance"] = self.components["reliability_importance"] = shares(rise)
-        if stakes is not None:
-            self.system |= _risks(self.system["pf"] * stakes["direct"], self.system["pf"] * stakes["indirect"])
-            if "alone" in safety:
-                self.components |= _risks(*component_risks(safety, stakes))
-                self.components["risk_importance"] = shares(self.components["risk"])
 
-    def add_lifetimes(self, survival: Columns) -> None:
-        self.components |= {"availability": survival["up"], "hazard": survival["hazards"]}
-        if "availability" in survival:
-            self.system |= {"availability": survival["availability"], "hazard": survival["hazard"]}
-            known = survival["availability"] > 0
-            self.components["importance"] = shares(np.where(known, survival["importance"], survival["up"] == 0))
-            self.components["hazard_importance"] = shares(np.where(known, survival["importance"] * survival["up"], 0))
+    def add_risks(self, stakes: Stakes) -> None:
+        self.system |= _risks(self.system["pf"] * stakes.direct, self.system["pf"] * stakes.indirect)
+
+    def add_component_risks(self, direct: Array, indirect: Array) -> None:
+        self.components |= _risks(direct, indirect)
+        self.components["risk_importance"] = shares(self.components["risk"])
+
+    def add_lifetimes(self, survivals: Survivals) -> None:
+        lives, system = survivals.components, survivals.system
+        self.components |= {"availability": lives.up, "hazard": lives.hazard}
+        if system is not None:
+            self.system |= {"availability": system.up, "hazard": system.hazard}
+            self.components["importance"] = shares(np.where(system.up > 0, system.importance, lives.up == 0))
+            self.components["hazard_importance"] = shares(system.criticality)
 
 
 def _risks(direct: Array, indirect: Array) -> Columns:
@@ -75,47 +79,20 @@ def indicators(life: Lifecycle, plan: pd.DataFrame, safety: Columns) -> Indicato
     cases, found = timeline.cases(), Indicators()
     found.components["age"] = np.array([ages(life, c, cases.bridge, own) for c, own in enumerate(cases.states)])
     if safety:
-        found.add_reliability(safety, life.stakes(cases) if life.model.consequences else None, life.fleet.horizon + 1)
+        found.add_reliability(safety, life.fleet.horizon + 1)
+    if "beta" in safety and life.model.consequences:
+        stakes = life.consequences.of_bridge(cases)
+        found.add_risks(stakes)
+        found.add_component_risks(*life.component_risks(cases, safety, stakes.indirect))
     if life.survival.described:
-        survival = life.survival.evaluate(cases, details=True)
-        found.add_lifetimes(survival)
-        survivors = _survivors(life, timeline, survival)
-        found.components["survivor"] = survivors["up"]
-        if "availability" in survivors:
-            found.system["survivor"] = survivors["availability"]
+        survivals = life.survival.evaluate(cases, details=True)
+        found.add_lifetimes(survivals)
+        found.components["survivor"], of_system = survivors(life, timeline, survivals)
+        if of_system is not None:
+            found.system["survivor"] = of_system
             if life.model.rejuvenation == "importance":
-                _by_importance(life, plan, found.system["survivor"].reshape(len(life.fleet), -1))
+                by_importance(life, plan, of_system.reshape(len(life.fleet), -1))
     return found
-
-
-def _survivors(life: Lifecycle, timeline: Timeline, after: Columns) -> Columns:
-    """The availability, less what it had lost before each action restored it."""
-    years = life.fleet.horizon + 1
-    cells = np.unique([track * years + year for track, year, _ in timeline.steps]).astype(int)
-    found: Columns = {name: after[name].copy() for name in ("up", "availability") if name in after}
-    if len(cells):
-        before = life.survival.evaluate(timeline.before_actions(*np.divmod(cells, years)), details=False)
-        for name, values in found.items():
-            kept, now = np.ones_like(values), values[..., cells]
-            kept[..., cells] = np.divide(before[name], now, out=np.ones_like(now), where=now > 0)
-            values *= kept.reshape(*values.shape[:-1], -1, years).cumprod(axis=-1).reshape(values.shape)
-    return found
-
-
-def _by_importance(life: Lifecycle, plan: pd.DataFrame, survivor: Array) -> None:
-    """Yang's model, in place, for bridges that are only ever rejuvenated: between no maintenance and the renewal of
-    the whole system each time, by the importance of the components that are treated."""
-    everything = dict.fromkeys(range(len(life.model.components)), Treatment("replace"))
-    for bridge, steps in plan.groupby("bridge"):
-        parts = [part for action in set(steps["action"]) for part in life.model.actions[action].items()]
-        if all(part.effect == "rejuvenate" for _, part in parts):
-            timeline = Timeline(life.states, np.array([bridge]))
-            untreated = life.survival.evaluate(timeline.cases(), details=True)
-            for year in steps["year"].unique():
-                timeline.apply("", np.zeros(1, int), np.array([year]), everything)
-            perfect = _survivors(life, timeline, life.survival.evaluate(timeline.cases(), False))["availability"]
-            share = np.nan_to_num(shares(untreated["importance"])[sorted({c for c, _ in parts})].sum(axis=0))
-            survivor[bridge] = untreated["availability"] + (perfect - untreated["availability"]) * share
 
 
 def priced(life: Lifecycle, plan: pd.DataFrame) -> pd.DataFrame:

@@ -6,11 +6,14 @@ from scipy.special import ndtr
 from lcma.arrays import Array, Columns
 from lcma.formula import ops
 from lcma.formula.expr import Value
+from lcma.lifecycle.exposure import onset
 from lcma.lifecycle.formulas import Formulas
 from lcma.lifecycle.modes import Modes, Solved
 from lcma.lifecycle.safety import Safety
+from lcma.lifecycle.stakes import Consequences
 from lcma.lifecycle.states import Cases, States
-from lcma.lifecycle.survival import Survival, onset
+from lcma.lifecycle.survival import Survival
+from lcma.reliability.availability import Lives
 from lcma.reliability.methods import Method
 from lcma.study.expand import Expansion
 from lcma.study.fleet import Fleet
@@ -18,6 +21,7 @@ from lcma.study.model import BY_LIFETIME, ONSET
 
 COLUMN = {"reliability": "beta", "risk": "risk", "availability": "availability", "hazard": "hazard"}
 TOO_LATE = 1e-3  # a delay is too late once the chance that damage has not begun is below this
+_SURELY_DOWN = 1e-9  # an availability below which the components' importance no longer tells them apart
 
 
 def badness(indicator: str, value: Value) -> Value:
@@ -28,6 +32,14 @@ def badness(indicator: str, value: Value) -> Value:
 def past(indicator: str, value: Array, limit: float) -> Array:
     """Where a value breaks the limit. One that meets it but for rounding does not."""
     return badness(indicator, value) > badness(indicator, limit) + 1e-12 * abs(limit)
+
+
+def limited_values(indicator: str, system: Columns) -> Array:
+    """What a limit applies to. A system that is surely down has no hazard, and is past any limit on it."""
+    values = system[COLUMN[indicator]]
+    return (
+        np.where(np.isnan(values) & (system["availability"] == 0), np.inf, values) if indicator == "hazard" else values
+    )
 
 
 def shares(values: Array) -> Array:
@@ -48,38 +60,47 @@ class Lifecycle:
         self.modes = Modes(self.formulas, method, modes)
         self.safety = Safety(self.modes, system or None)
         self.survival = Survival(self.formulas)
+        self.consequences = Consequences(self.safety)
 
     def value(self, indicator: str, cases: Cases) -> Array:
-        """The system's value of one of the four indicators."""
+        """The system's value of one of the four indicators. A system that is surely down has an infinite hazard."""
         if not len(cases):
             return np.zeros(0)
         if indicator in BY_LIFETIME:
-            return self.survival.evaluate(cases, details=indicator == "hazard")[indicator]
+            system = self.survival.evaluate(cases, details=indicator == "hazard").system
+            assert system is not None
+            if indicator == "availability":
+                return system.up
+            return np.where(system.log_up == -np.inf, np.inf, system.hazard)
         beta = self.safety.evaluate(cases, details=False)["beta"]
         if indicator == "reliability":
             return beta
-        stakes = self.stakes(cases)
-        return ndtr(-beta) * (stakes["direct"] + stakes["indirect"])
+        return ndtr(-beta) * self.consequences.of_bridge(cases).total
+
+    def own_badness(self, indicator: str, cases: Cases) -> Array:
+        """How bad each component is by itself, (components, cases), in the terms of this indicator."""
+        if indicator not in BY_LIFETIME:
+            return -self.safety.of_components(cases, self.modes.solve(cases))
+        lives = Lives.stacked([self.survival.component(c, cases.bridge, own) for c, own in enumerate(cases.states)])
+        if indicator == "availability":
+            return -lives.log_up
+        return np.where(lives.log_up == -np.inf, np.inf, lives.hazard)
 
     def ranking(self, indicator: str, cases: Cases) -> Array:
         """How urgently the indicator points at each component, (components, cases); NaN for one that it ignores."""
         if indicator in BY_LIFETIME:
             found = self.survival.evaluate(cases, details=True)
-            factor = found["importance"] * (found["up"] if indicator == "hazard" else 1)
-            return np.where(found["availability"] > 1e-9, factor, found["down"])
+            assert found.system is not None
+            factor = found.system.criticality if indicator == "hazard" else found.system.importance
+            return np.where(found.system.up > _SURELY_DOWN, factor, -found.components.log_up)
         if indicator == "reliability":
-            return -self.safety.of_components(cases, self.safety.modes.solve(cases))
-        return np.add(*component_risks(self.safety.evaluate(cases, details=True), self.stakes(cases)))
+            return self.own_badness(indicator, cases)
+        indirect = self.consequences.of_bridge(cases).indirect
+        return np.add(*self.component_risks(cases, self.safety.evaluate(cases, details=True), indirect))
 
-    def stakes(self, cases: Cases) -> Columns:
-        """The `direct` and `indirect` consequences of the bridge's failure, and each component's own (`costs`)."""
-        money = self.model.consequences
-        assert money is not None
-        scale = self.formulas.of_bridge(money.scale, cases)
-        parts = zip(self.model.components, cases.states, strict=True)
-        costs = scale * np.array([self.formulas.mean(i, c.cost, cases.bridge, own) for i, (c, own) in enumerate(parts)])
-        direct = costs.sum(axis=0) if money.direct is None else scale * self.formulas.of_bridge(money.direct, cases)
-        return {"costs": costs, "direct": direct, "indirect": scale * self.formulas.of_bridge(money.indirect, cases)}
+    def component_risks(self, cases: Cases, safety: Columns, indirect: Array) -> tuple[Array, Array]:
+        """Each component's direct and indirect risk: that of its failing alone."""
+        return safety["alone"] * self.consequences.of_components(cases), safety["alone"] * safety["given"] * indirect
 
     def prices(self, action: str, cases: Cases) -> Array:
         """The cost of an action in these cases, and its cost to road users: (2, cases)."""
@@ -107,8 +128,3 @@ class Lifecycle:
             return [now.age < ops.maximum(*starts)]
 
         return self.formulas.statistics(component, bridges, numbers, write, lambda v: {"": v.mean(axis=1)})[""]
-
-
-def component_risks(safety: Columns, stakes: Columns) -> tuple[Array, Array]:
-    """Each component's direct and indirect risk: that of its failing alone."""
-    return safety["alone"] * stakes["costs"], safety["alone"] * safety["given"] * stakes["indirect"]

@@ -94,8 +94,11 @@ class Modes:
 
     def correlation(self, cases: Cases, solved: Solved) -> Array:
         """The correlation of the modes' linearised margins, (modes, modes, cases)."""
-        loadings = self.loadings(solved)
-        matrix = np.zeros((len(solved), len(solved), len(cases)))
+        return self.correlation_of(self.loadings(solved), len(solved), cases)
+
+    def correlation_of(self, loadings: dict[Normal, dict[int, Array]], size: int, cases: Cases) -> Array:
+        """The correlation of any `size` margins of unit variance, from their loadings."""
+        matrix = np.zeros((size, size, len(cases)))
         terms = [(normal, normal, 0.5) for normal, users in loadings.items() if len(users) > 1]
         for first, second, rho in [*terms, *self.pairs(set(loadings), cases)]:
             others, theirs = list(loadings[second]), np.array(list(loadings[second].values())) * rho
@@ -103,5 +106,5 @@ class Modes:
             for mode, load in loadings[first].items():
                 matrix[mode, span] += load * theirs
         matrix = np.clip(matrix + matrix.transpose(1, 0, 2), -1, 1)
-        matrix[np.arange(len(solved)), np.arange(len(solved))] = 1
+        matrix[np.arange(size), np.arange(size)] = 1
         return matrix

@@ -69,6 +69,27 @@ class Safety:
 
         return merged(len(cases), parts())
 
+    def of_system(self, cases: Cases) -> Columns:
+        """The system's columns, without the work of the components'."""
+        solved = self.modes.solve(cases)
+
+        def parts() -> Iterator[tuple[slice, Columns]]:
+            for block in self._blocks(len(cases)):
+                found = self._block(cases.take(block), [take(mode, block) for mode in solved], details=False)
+                yield block, {name: values for name, values in found.items() if values.ndim == 1}
+
+        return merged(len(cases), parts())
+
+    def linear_index(self, cases: Cases) -> Array:
+        """The system's index from the modes' linear margins, whatever the method. It takes no sampling of its own."""
+        solved = self.modes.solve(cases)
+        margins = self._margins(cases, solved)[0]
+        if self.model.dependence is None:
+            return system_index(self.over_modes, margins)
+        betas = np.array([system_index(series(modes), margins) for modes in self.groups.values()])
+        rho = self.modes.formulas.of_bridge(self.model.dependence, cases)
+        return system_index(self.over_components, Margins(betas, rho))
+
     def _margins(self, cases: Cases, solved: Solved) -> tuple[Margins, Array]:
         """The modes' margins, and which of them could not be computed; those stand in as safe."""
         beta = np.array([mode["beta"] for mode in solved])

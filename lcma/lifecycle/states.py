@@ -38,23 +38,27 @@ class State(NamedTuple):
 
     def after(self, action: str, part: Treatment) -> "State":
         settings, events = self.variant
+        if part.restores and not self.original and settings:
+            return State(self.t, False, variant=Variant(settings[:1]))
         if part.effect == "replace":
             return State(self.t, False, variant=Variant((action,)) if part.settings else NEW)
         if part.effect == "strengthen":
             builds_on = any(isinstance(new, Expr) and name in new.names for name, new in part.settings.items())
+            if part.gradual:
+                is_repeat = settings[-1:] == (action,) and not builds_on
+                return self if is_repeat else self._with_event(Variant((*settings, action), (*events, action)))
             earlier = settings if builds_on else tuple(other for other in settings if other != action)
             return self._replace(variant=Variant((*earlier, action) if part.settings else settings, events))
         known = part.years.number if isinstance(part.years, Expr) else None
         if known == 0 or (part.effect == "delay" and not part.delayed):
             return self
-        if part.effect == "pause" and known is not None and self.since < 0:
+        if part.effect == "pause" and known is not None and self.since < 0 and not part.dated:
             return self._replace(held=max(self.held, known))
-        since = max(self.since, 0)
-        return self._replace(
-            since=since if part.effect == "pause" else self.since,
-            variant=Variant(settings, (*events, action)),
-            marks=(*self.marks, (self.run, since, self.t)),
-        )
+        marked = self._with_event(Variant(settings, (*events, action)))
+        return marked._replace(since=max(self.since, 0)) if part.effect == "pause" else marked
+
+    def _with_event(self, variant: Variant) -> "State":
+        return self._replace(variant=variant, marks=(*self.marks, (self.run, max(self.since, 0), self.t)))
 
 
 @dataclass(frozen=True)

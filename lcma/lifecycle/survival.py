@@ -1,129 +1,159 @@
-"""Availability and hazard of the components and the bridge, from lifetimes."""
+"""Availability and hazard of the components and the bridge, from lifetimes.
 
-from functools import partial
-from typing import Any
+Lifetimes are independent once the `linked` variables are given: those of the whole bridge, and those that are
+correlated across components. So the system is formed at each point of a rule over them, and averaged only then.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
-from lcma.arrays import Array, Columns, blocks, groups, merged
-from lcma.formula.expr import Value
+from lcma.arrays import Array, blocks, distinct
+from lcma.lifecycle.exposure import Exposure
 from lcma.lifecycle.formulas import Formulas
 from lcma.lifecycle.states import Cases
-from lcma.probability.lifetimes import hazards
-from lcma.reliability import one_factor
-from lcma.reliability.diagram import Diagram, diagram
-from lcma.reliability.structure import Structure, margin, members
+from lcma.probability import nataf
+from lcma.probability.quadrature import Rule, tail_rule
+from lcma.reliability.availability import Lives, SystemLife, system_life
 from lcma.study.expand import Expansion
-from lcma.study.model import ONSET, Lifetime
+from lcma.study.model import Correlation, Model, Variable
+
+_POINTS = (1, 1024, 4096, 8192)  # of a rule, by its number of variables
+_NESTED_POINTS = (1, 128, 512, 512)  # where a rule over a component's own variables lies within one over the linked
+_CELLS = 65_536  # numbers in one block's arrays, to stay in the cache
 
 
-def onset(expansion: Expansion, lifetime: Lifetime, events: int | None = None) -> Value:
-    """The age at which damage starts after the first `events` events. A rejuvenation starts the wait anew."""
-    restarts = [k for k in expansion.restarts() if events is None or k < events]
-    return expansion.delayed(ONSET, expansion.of(lifetime.onset), events) + (
-        expansion.ages[restarts[-1]] if restarts else 0
-    )
+@dataclass(frozen=True)
+class Survivals:
+    """The components' arrays are (components, cases). `system` is None where some lifetimes are missing for it."""
 
+    components: Lives
+    system: SystemLife | None
 
-def _formulas(lifetime: Lifetime, expansion: Expansion) -> list[Value]:
-    spells = [expansion.ages[k] - onset(expansion, lifetime, k) for k in expansion.restarts()]
-    now = expansion.age - onset(expansion, lifetime)
-    return [expansion.of(lifetime.rate), expansion.of(lifetime.shape), expansion.running, now, *spells]
+    def mixed(self, weights: Array) -> "Survivals":
+        return Survivals(self.components.mixed(weights), self.system and self.system.mixed(weights))
 
+    def reshaped(self, *shape: int) -> "Survivals":
+        return Survivals(self.components.reshaped(*shape), self.system and self.system.reshaped(*shape))
 
-def _reduced(lifetime: Lifetime, rate: Array, shape: Array, running: Array, now: Array, *spells: Array) -> Columns:
-    """What each earlier spell lost stays lost. In a pause the hazard is 0."""
-    total, hazard = hazards(lifetime.family, now, rate, shape, lifetime.stays)
-    for spell in spells:
-        total = total + hazards(lifetime.family, spell, rate, shape, lifetime.stays)[0]
-    up, hazard = np.exp(-total), np.where(running > 0, hazard, 0)
-    if up.shape[1] == 1:
-        return {"down": -np.expm1(-total[:, 0]), "up": up[:, 0], "hazards": hazard[:, 0]}
-    flow = np.where(up > 0, hazard * up, 0).mean(axis=1)
-    return {"down": -np.expm1(-total).mean(axis=1), "up": up.mean(axis=1), "hazards": flow / up.mean(axis=1)}
+    def put(self, rows: Array | slice, other: "Survivals") -> None:
+        self.components.put(np.s_[..., rows], other.components)
+        if self.system and other.system:
+            self.system.put(np.s_[..., rows], other.system)
 
 
 class Survival:
-    """Results are columns over the cases: `availability` and `hazard` of the system and, as (components, cases),
-    `up` and `down` (the availability and its complement), `hazards` and Birnbaum's `importance`."""
-
     def __init__(self, formulas: Formulas) -> None:
         self.formulas, self.model = formulas, formulas.model
         self.described = self.model.described("availability")
         self.system = self.model.system_of(self.described)
+        read = _read_by_lifetimes(self.model)
+        self._pairs = [pair for pair in self.model.correlations if {pair.first, pair.second} <= read]
+        self.linked = [] if self.model.dependence is not None else _linked(read, self._pairs)
+        self.rule = _rule(len(self.linked), is_nested=len(read) > len(self.linked))
+        self._exposures: dict[tuple[int, Expansion], Exposure] = {}
 
-    def component(self, component: int, bridges: Array, numbers: Array) -> Columns:
-        lifetime = self.model.components[component].lifetime
-        if lifetime is None:
-            return {name: np.full(len(numbers), np.nan) for name in ("down", "up", "hazards")}
-        return self.formulas.statistics(
-            component, bridges, numbers, partial(_formulas, lifetime), partial(_reduced, lifetime)
-        )
+    def unknown(self, count: int) -> Survivals:
+        size = len(self.model.components)
+        return Survivals(Lives.unknown(size, count), None if self.system is None else SystemLife.unknown(size, count))
 
-    def evaluate(self, cases: Cases, details: bool) -> Columns:
+    def component(self, component: int, bridges: Array, numbers: Array) -> Lives:
+        """One component by itself."""
+        return self._given(component, bridges, numbers, {}).take(np.s_[:, 0])
+
+    def evaluate(self, cases: Cases, details: bool) -> Survivals:
         """Without details, the system has no hazard and the components no importance."""
-        parts = [self.component(c, cases.bridge, states) for c, states in enumerate(cases.states)]
-        found = {name: np.array([part[name] for part in parts]) for name in parts[0]}
-        return self.combine(found, self.formulas.of_bridge(self.model.dependence, cases), details)
-
-    def combine(self, parts: Columns, rho: Array, details: bool) -> Columns:
-        """The components' values, with the system's at these correlations of their lifetimes."""
-        if self.system is None:
-            return parts
-        structure, count = self.system, len(rho)
-        up, down = np.nan_to_num(parts["up"], nan=1), np.nan_to_num(parts["down"])
-        with np.errstate(invalid="ignore"):
-            flow = np.where(up > 0, np.nan_to_num(parts["hazards"], posinf=np.inf) * up, 0)
-        system = diagram(structure)
-        assert system is not None
-        kind = np.where((rho == 0) | isinstance(structure, int), 0, np.where(rho == 1, 1, 2))
-        pieces = []
-        for how, rows in groups(kind):
-            for block in blocks(len(rows), min(32_768, 20_000_000 // len(system.nodes))):
-                some = rows[block]
-                values = (up[:, some], down[:, some])
-                if how == 0:
-                    pieces.append((some, _independent(system, *values, details)))
-                elif how == 1:
-                    pieces.append((some, _perfect(structure, *values, flow[:, some])))
-                else:
-                    pieces.append((some, _copula(system, *values, rho[some], details)))
-        result = parts | merged(count, pieces)
-        undefined = np.isnan(parts["up"][self.described]).any(axis=0)
-        result["availability"] = np.where(undefined, np.nan, result["availability"])
-        if details:
-            with np.errstate(all="ignore"):
-                rate = np.where(result["importance"] > 0, result["importance"] * flow, 0).sum(axis=0)
-                told = result["availability"] > np.where(kind == 2, 1e-9, 0)
-                result["hazard"] = np.where(told, rate / result["availability"], np.nan)
-            result["importance"] = np.where(np.isnan(parts["up"]), np.nan, result["importance"])
+        result = self.unknown(len(cases))
+        for block in self.blocks(len(cases)):
+            result.put(block, self.at_points(cases.take(block), details).mixed(self.rule.weights))
         return result
 
+    def blocks(self, count: int, cases_each: int = 1) -> Iterator[slice]:
+        return blocks(count, 400_000 // len(self.rule.weights) // cases_each)
 
-def _independent(system: Diagram, up: Array, down: Array, details: bool) -> Columns:
-    surviving = system.below(down, up, failure=False)
-    result = {"availability": surviving[-1]}
-    if details:  # differences are taken between the smaller probabilities, which hold more digits
-        of_failure = system.importance(down, up, system.below(down, up))
-        result["importance"] = np.where(surviving[-1] > 0.5, of_failure, 0 - system.importance(down, up, surviving))
-    return result
+    def at_points(self, cases: Cases, details: bool) -> Survivals:
+        """With a last axis over the points of the `rule`."""
+        linked, count = self._linked_normals(cases), len(self.rule.weights)
+        parts = []
+        for c, states in enumerate(cases.states):
+            given = {f"~{name}": normal for (owner, name), normal in linked.items() if owner in (None, c)}
+            own = self._given(c, cases.bridge, states, given)
+            parts.append(
+                Lives(*(np.broadcast_to(values, (len(cases), count)).ravel() for values in vars(own).values()))
+            )
+        rho = self.formulas.of_bridge(self.model.dependence, cases).repeat(count)
+        return self.combine(Lives.stacked(parts), rho, details).reshaped(len(cases), count)
+
+    def combine(self, lives: Lives, rho: Array, details: bool) -> Survivals:
+        """The components' values, with the system's at these correlations of their lifetimes."""
+        return Survivals(lives, None if self.system is None else system_life(self.system, lives, rho, details))
+
+    def _linked_normals(self, cases: Cases) -> dict[Variable, Array]:
+        """The normal variable behind each linked one, (cases, points), or (1, points) if it is the same in all."""
+        normals = self.rule.points[:, None]
+        if self.linked and self._pairs:
+            places = [(self.linked.index(pair.first), self.linked.index(pair.second)) for pair in self._pairs]
+            rho = np.array(list(self.formulas.correlations(self._pairs, cases)))
+            rho = rho if np.ptp(rho, axis=1).any() else rho[:, :1]
+            root = nataf.square_root(nataf.matrices(len(self.linked), dict(zip(places, rho, strict=True))))[0]
+            normals = np.einsum("nij,jp->inp", root, self.rule.points)
+        return dict(zip(self.linked, normals, strict=True))
+
+    def _given(self, component: int, bridges: Array, numbers: Array, given: dict[str, Array]) -> Lives:
+        """(cases, points of the given normal variables), averaged over the component's other variables."""
+        lifetime = self.model.components[component].lifetime
+        result = Lives.unknown(len(numbers), max((normal.shape[1] for normal in given.values()), default=1))
+        for rows, expansion in self.formulas.by_variant(component, numbers) if lifetime else ():
+            assert lifetime is not None
+            if (component, expansion) not in self._exposures:
+                self._exposures[component, expansion] = Exposure(lifetime, expansion)
+            own = {name: normal if len(normal) == 1 else normal[rows] for name, normal in given.items()}
+            result.put(rows, self._averaged(component, expansion, bridges[rows], numbers[rows], own))
+        return result
+
+    def _averaged(
+        self, component: int, expansion: Expansion, bridges: Array, numbers: Array, given: dict[str, Array]
+    ) -> Lives:
+        exposure = self._exposures[component, expansion]
+        written = self.formulas.written(component, expansion, exposure.formulas)
+        given = {name: normal for name, normal in given.items() if name in written.normals}
+        free = [name for name in written.normals if name not in given]
+        inputs = self.formulas.states.inputs(written.inputs, bridges, numbers)
+        first = back = np.arange(len(numbers))
+        if written.normals and all(len(normal) == 1 for normal in given.values()):
+            first, back = distinct(list(inputs.values()), len(numbers))
+        rule = _rule(len(free), is_nested=bool(given))
+        outer = max((normal.shape[1] for normal in given.values()), default=1)
+        result = Lives.unknown(len(first), outer)
+        for block in blocks(len(first), _CELLS // (outer * len(rule.weights))):
+            rows = first[block]
+            values = {name: column[rows] for name, column in inputs.items()}
+            # Variables that are correlated with a given one are given too, so only a rule over all of them is mixed.
+            root = None if given else written.mixing(values)[0]
+            normals = rule.points[:, None] if root is None else np.einsum("nij,jp->inp", root, rule.points)
+            values = {name: column[:, None, None] for name, column in values.items()}
+            values |= {name: normal[:, None, :] for name, normal in zip(free, normals, strict=True)}
+            values |= {
+                name: (normal if len(normal) == 1 else normal[rows])[:, :, None] for name, normal in given.items()
+            }
+            shape = (len(rows), outer, len(rule.weights))
+            lives = Lives(*(np.broadcast_to(values, shape) for values in vars(exposure.lives(values)).values()))
+            result.put(block, lives.mixed(rule.weights))
+        return result.take(back)
 
 
-def _perfect(structure: Structure, up: Array, down: Array, flow: Array) -> Columns:
-    """The components fail in the order of their probabilities, and one of them decides. Equal ones share that."""
-    keys: list[Any] = [-flow, -down, up]
-    rank = np.lexsort(keys, axis=0).argsort(axis=0)
-    deciding, each = (rank == margin(structure, rank)).argmax(axis=0), np.arange(up.shape[1])
-    equal = np.all([key == key[deciding, each] for key in keys], axis=0)
-    equal &= np.isin(np.arange(len(up)), members(structure))[:, None]
-    return {"availability": up[deciding, each], "importance": equal / equal.sum(axis=0)}
+def _rule(variables: int, is_nested: bool) -> Rule:
+    return tail_rule(variables, (_NESTED_POINTS if is_nested else _POINTS)[min(variables, 3)])
 
 
-def _copula(system: Diagram, up: Array, down: Array, rho: Array, details: bool) -> Columns:
-    beta = np.where(down < 0.5, -1, 1) * ndtri(np.minimum(up, down))
-    load = np.broadcast_to(np.sqrt(rho), beta.shape)
-    result = {"availability": ndtr(one_factor.index(system, beta, load))}
-    if details:
-        result["importance"] = np.maximum(one_factor.importance(system, beta, load), 0)
-    return result
+def _read_by_lifetimes(model: Model) -> set[Variable]:
+    reads = (model.random_reads(c, part.lifetime.formulas) for c, part in enumerate(model.components) if part.lifetime)
+    return set().union(*reads)
+
+
+def _linked(read: set[Variable], pairs: list[Correlation]) -> list[Variable]:
+    linked = {variable for variable in read if variable[0] is None}
+    if linked or any(pair.first[0] != pair.second[0] for pair in pairs):
+        linked |= {variable for pair in pairs for variable in (pair.first, pair.second)}
+    return sorted(linked, key=str)

@@ -20,6 +20,9 @@ COSTS = Path(__file__).with_name("costs.yaml")
 DESIGN_FACTOR = 1.75 / 1.35  # the operating factor at which the inventory factor is 1
 NEW_FACTOR = 1.5  # the least operating factor of a new structure
 SCATTER = math.log((1 + DESIGN_FACTOR) / 2)  # of the margin: the step from index 2.5 to 3.5
+TYPICAL_PF = 0.016
+"""The mean notional pf of seven states' inventories, from `benchmarks.risk_scale`. It is a constant, so that no
+bridge's risk depends on which others are in the study."""
 _RESISTANCE_SCATTER = 0.1
 _POSTED_LOAD = np.array([0.55, 0.65, 0.75, 0.85, 0.95, 1.0])  # of the legal load, by item 70
 _OBEYED = 0.5  # the share of a posting's relief that is counted on
@@ -64,7 +67,14 @@ def _component(name: str, rated: bool, stays: Sequence[float]) -> dict[str, Any]
     }
 
 
-def model_keys(components: Sequence[str], condition: ConditionModel, costs: dict[str, str]) -> dict[str, Any]:
+def risk_scale(failure_rate: float) -> float:
+    """The factor on the notional pf that gives typical inventories this rate of failures, to three digits."""
+    return float(f"{failure_rate / TYPICAL_PF:.3g}")
+
+
+def model_keys(
+    components: Sequence[str], condition: ConditionModel, costs: dict[str, str], failure_rate: float
+) -> dict[str, Any]:
     """The model for bridges with these components. Its `set` values go by each component's own variables."""
     rated = next((name for name in ("superstructure", "culvert") if name in components), components[0])
     parts = {name: _component(name, name == rated, condition.stays(name)) for name in components}
@@ -86,7 +96,7 @@ def model_keys(components: Sequence[str], condition: ConditionModel, costs: dict
         | costs
         | {
             "pace": "1",
-            "risk_scale": "1",
+            "risk_scale": repr(risk_scale(failure_rate)),
             "replacement_cost": f"deck_area * {'culvert' if 'culvert' in components else 'bridge'}_cost",
             "closure_cost": "detour_cost(adt, detour_km, 1, per_km=vehicle_km_cost) + time_loss_cost(adt, detour_km, 1,"
             " truck_share=truck_share, speed=detour_speed, occupancy=occupancy, person_hour=person_hour_cost,"

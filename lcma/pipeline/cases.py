@@ -1,69 +1,154 @@
-"""Choose the cases that decide a study's answer, for the check by sampling."""
+"""Choose the cases that the check samples: those that decide the answer, the worst suspects, and a spread.
+
+Each shard offers its best of every kind, and the check takes the best of those. A case's rank depends on that case
+alone, so the choice is the same whatever the shards are.
+"""
 
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from lcma.lifecycle.indicators import Indicators
+from lcma.arrays import Array
+from lcma.lifecycle.check import TOLERANCE
+from lcma.lifecycle.doubt import OF_SYSTEM, Doubt
 from lcma.lifecycle.timeline import plan_of
 from lcma.study.fleet import Fleet
-from lcma.study.model import BY_LIFETIME
+from lcma.study.model import BY_LIFETIME, Model
 
-_MOST = 6
-_KINDS = ("lowest beta", "first year", "first repair", "lowest beta treated", "last repair")
+DECISIVE = ("lowest beta", "first year", "first repair", "lowest beta treated", "last repair")
+SUSPECT, SPREAD = "suspect", "spread"
+_MOST_DECISIVE = 6
 _FAILED = -2  # below this a bridge has surely failed, and the index decides nothing
+_PERIODS = 4  # of the horizon; the spread has the most suspect year of each
+_SAME_CASE = ["scenario", "bridge", "year", "steps"]
 
 
-def decisive_cases(
-    fleet: Fleet, labels: dict[str, str], plan: pd.DataFrame, found: Indicators, limit: tuple[str, float] | None
-) -> pd.DataFrame:
-    """A shard's candidates, each with all that is needed to solve it again. The lower `rank` is the more decisive."""
-    beta = found.system["beta"] if "beta" in found.system else np.fmin.reduce(found.components["beta"])
-    beta = np.where(beta > _FAILED, np.minimum(beta, 1e300), np.inf).reshape(len(fleet), -1)
-    weakest, when = map(int, np.unravel_index(beta.argmin(), beta.shape))
-    picks = [("lowest beta" if labels["policy"] == "none" else "lowest beta treated", beta.min(), weakest, when)]
-    if labels["policy"] == "none":
-        picks += [("first year", beta.min(), weakest, 0)]
-    elif len(plan) and limit and limit[0] not in BY_LIFETIME:
-        first, last = (plan.loc[pick] for pick in (plan["year"].idxmin(), plan["year"].idxmax()))
-        picks += [("first repair", first["year"], first["bridge"], first["year"])]
-        picks += [("last repair", -last["year"], last["bridge"], last["year"])]
+@dataclass(frozen=True)
+class Tracks:
+    """Bridges under plans whose `bridge` column holds tracks, with their indices (tracks, years) and doubts."""
+
+    bridges: Array
+    plan: pd.DataFrame
+    beta: Array
+    doubt: Doubt
+
+
+@dataclass(frozen=True)
+class _Pick:
+    kind: str
+    rank: float
+    """The lower is taken first."""
+    track: int
+    year: int
+
+
+def quota(model: Model) -> int:
+    """How many cases are sampled beside the decisive ones. A case takes about as long as it has modes."""
+    return int(np.clip(300 // len(model.modes), 12, 100))
+
+
+def offered(fleet: Fleet, labels: dict[str, str], tracks: Tracks, limit: tuple[str, float] | None) -> pd.DataFrame:
+    """A shard's candidates, each with all that is needed to solve it again."""
+    picks = _decisive(tracks, labels["policy"] == "none", limit)
+    if not tracks.doubt.is_exact.all():
+        picks += _suspects(tracks, quota(fleet.model)) + _spread(fleet, tracks, quota(fleet.model))
+    steps_of = tracks.plan.groupby("bridge").indices
+    years, actions = tracks.plan["year"].to_numpy(), tracks.plan["action"].to_numpy()
     rows = []
-    for kind, rank, bridge, year in picks:
-        earlier = plan[(plan["bridge"] == bridge) & (plan["year"] < year + (not kind.endswith("repair")))]
-        steps = list(zip(earlier["year"].tolist(), earlier["action"], strict=True))
-        data = {
-            "age": fleet.ages[bridge],
-            "steps": steps,
-            "parameters": {k: v[bridge] for k, v in fleet.parameters.items()},
-        }
-        rows.append(
-            {
-                "case": kind,
-                "rank": float(rank),
-                "bridge": fleet.ids[bridge],
-                "year": int(year),
-                "data": json.dumps(data),
-            }
-        )
-    return pd.DataFrame(rows).assign(**labels)
+    for pick in picks:
+        bridge = tracks.bridges[pick.track]
+        last_year = pick.year - 1 if pick.kind.endswith("repair") else pick.year  # what triggers a repair is before it
+        steps = [(int(years[i]), actions[i]) for i in steps_of.get(pick.track, ()) if years[i] <= last_year]
+        data = {"age": fleet.ages[bridge], "parameters": {name: own[bridge] for name, own in fleet.parameters.items()}}
+        rows.append((pick.kind, pick.rank, fleet.ids[bridge], pick.year, json.dumps(steps), json.dumps(data)))
+    return pd.DataFrame(rows, columns=["case", "rank", "bridge", "year", "steps", "data"]).assign(**labels)
 
 
-def chosen(candidates: pd.DataFrame) -> pd.DataFrame:
-    """The most decisive of each kind and policy, whatever the shards were."""
-    ranked = candidates.sort_values(["rank", "bridge", "scenario"], kind="stable").drop_duplicates(["case", "policy"])
-    ranked = ranked.assign(order=ranked["case"].map(_KINDS.index)).sort_values(["order", "policy"], kind="stable")
-    return ranked.drop_duplicates(["scenario", "bridge", "year", "data"]).head(_MOST)
+def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd.DataFrame:
+    """For each bridge whose estimated error reaches the tolerance: its worst year, and in how many it does."""
+    doubt, (count, years) = tracks.doubt, tracks.beta.shape
+    size = np.abs(doubt.error).reshape(count, years)
+    rows = np.flatnonzero(size.max(axis=1) >= TOLERANCE)
+    year = size[rows].argmax(axis=1)
+    cases = rows * years + year
+    names = np.array([*fleet.model.names, None], object)
+    assert names[OF_SYSTEM] is None
+    columns = {
+        "bridge": pd.array(fleet.ids[tracks.bridges[rows]], dtype="str"),
+        "year": year,
+        "component": pd.array(names[doubt.part[cases]], dtype="str"),
+        "beta": doubt.beta[cases],
+        "difference": doubt.error[cases],
+        "years": (size[rows] >= TOLERANCE).sum(axis=1),
+    }
+    return pd.DataFrame(columns).assign(**labels)
+
+
+def _decisive(tracks: Tracks, is_untreated: bool, limit: tuple[str, float] | None) -> list[_Pick]:
+    beta = np.where(tracks.beta > _FAILED, np.minimum(tracks.beta, 1e300), np.inf)
+    weakest, when = map(int, np.unravel_index(beta.argmin(), beta.shape))
+    if is_untreated:
+        return [_Pick("lowest beta", beta.min(), weakest, when), _Pick("first year", beta.min(), weakest, 0)]
+    picks = [_Pick("lowest beta treated", beta.min(), weakest, when)]
+    if len(tracks.plan) and limit and limit[0] not in BY_LIFETIME:
+        first, last = (tracks.plan.loc[row] for row in (tracks.plan["year"].idxmin(), tracks.plan["year"].idxmax()))
+        picks.append(_Pick("first repair", float(first["year"]), int(first["bridge"]), int(first["year"])))
+        picks.append(_Pick("last repair", float(-last["year"]), int(last["bridge"]), int(last["year"])))
+    return picks
+
+
+def _suspects(tracks: Tracks, most: int) -> list[_Pick]:
+    """Each track's most suspect year, and that of its largest estimate."""
+    picks = {}
+    for measure in (np.abs(tracks.doubt.error), tracks.doubt.suspicion):
+        by_year = measure.reshape(tracks.beta.shape)
+        worst = by_year.max(axis=1)
+        for track in np.argsort(-worst, kind="stable")[:most].tolist():
+            year = int(by_year[track].argmax())
+            picks[track, year] = _Pick(SUSPECT, -worst[track], track, year)
+    return list(picks.values())
+
+
+def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
+    """Years from all over each track, in an order that a hash of the bridge and the year gives."""
+    count, years = tracks.beta.shape
+    suspicion = tracks.doubt.suspicion.reshape(count, years)
+    periods = [period for period in np.array_split(np.arange(years), _PERIODS) if len(period)]
+    resolvable = np.where(np.abs(tracks.beta) < 5, tracks.beta, -np.inf)  # errors tend to grow with the index
+    chosen = [period[suspicion[:, period].argmax(axis=1)] for period in periods]
+    chosen += [np.zeros(count, int), np.full(count, years - 1), resolvable.argmax(axis=1)]
+    cells = np.unique(np.arange(count) * years + np.array(chosen))
+    track, year = np.divmod(cells, years)
+    of_bridge = pd.util.hash_array(fleet.ids[tracks.bridges], categorize=False)
+    rank = pd.util.hash_array(of_bridge[track] + year.astype(np.uint64)) / 2.0**64
+    return [_Pick(SPREAD, rank[i], int(track[i]), int(year[i])) for i in np.argsort(rank, kind="stable")[:most]]
+
+
+def chosen(candidates: pd.DataFrame, most: int) -> pd.DataFrame:
+    """The candidates to sample. Policies that have done the same to a bridge share a case, which counts once."""
+    ranked = candidates.sort_values(["rank", "bridge", "scenario", "year", "policy", "steps"], kind="stable")
+    decisive = ranked[ranked["case"].isin(DECISIVE)].drop_duplicates(["case", "policy"])
+    decisive = decisive.assign(order=decisive["case"].map(DECISIVE.index)).sort_values(
+        ["order", "policy"], kind="stable"
+    )
+    decisive = decisive.drop_duplicates(_SAME_CASE).head(_MOST_DECISIVE)
+    suspects, spread = (ranked[ranked["case"] == kind].drop_duplicates(_SAME_CASE) for kind in (SUSPECT, SPREAD))
+    # The suspects have two thirds of the quota, and what the spread leaves of its third.
+    first = 2 * most // 3
+    others = pd.concat([suspects[:first], spread, suspects[first:]]).drop_duplicates(_SAME_CASE).head(most)
+    sampled = pd.concat([decisive, others])[_SAME_CASE].drop_duplicates()
+    sharing = ranked[ranked["case"].isin([SUSPECT, SPREAD])].merge(sampled)
+    sharing = sharing.sort_values("case", ascending=False, kind="stable")
+    return pd.concat([decisive, sharing]).drop_duplicates([*_SAME_CASE, "policy"]).reset_index(drop=True)
 
 
 def rebuilt(cases: pd.DataFrame, empty: Fleet) -> tuple[Fleet, pd.DataFrame]:
-    """The one bridge of these cases as a fleet, and a plan with a track for each case."""
+    """A fleet with a bridge for each of these cases, and the plan that leads to them."""
     data = [json.loads(text) for text in cases["data"]]
-    known = {name: value for case in data for name, value in case["parameters"].items()}
-    parameters = {name: np.array([known.get(name, np.nan)]) for name in empty.parameters}
-    fleet = replace(
-        empty, ids=cases["bridge"].to_numpy(object)[:1], ages=np.array([data[0]["age"]]), parameters=parameters
-    )
-    return fleet, plan_of((track, year, name) for track, case in enumerate(data) for year, name in case["steps"])
+    parameters = {name: np.array([one["parameters"].get(name, np.nan) for one in data]) for name in empty.parameters}
+    ages = np.array([one["age"] for one in data])
+    fleet = replace(empty, ids=cases["bridge"].to_numpy(object), ages=ages, parameters=parameters, areas=ages * np.nan)
+    plans = map(json.loads, cases["steps"])
+    return fleet, plan_of((track, year, action) for track, steps in enumerate(plans) for year, action in steps)

@@ -8,6 +8,7 @@ import numpy as np
 
 from lcma.pipeline.shards import shards, size_of_bridge, split
 from lcma.pipeline.task import Task
+from lcma.policies.budget.terms import Terms
 from lcma.reliability.methods import Method
 from lcma.study.fleet import Aspect, Fleet
 from lcma.study.model import BY_LIFETIME, CLOSURE, names_in
@@ -105,7 +106,7 @@ class Plan:
             [shard for shard in everywhere if not lacking(policy, shard.fleet.model)],
             self.study.discount_rate,
         )
-        allocation = [self._budget(name, policy, served)] if isinstance(policy, Budget) else []
+        allocation = [self._budget(name, policy, everywhere)] if isinstance(policy, Budget) else []
         for shard in served:
             fleet, args, also = shard.fleet, dict[str, object](policy=policy), set[str]()
             actions = actions_of(policy, fleet.model)
@@ -135,30 +136,29 @@ class Plan:
             needs = {"form": shard.form, "system": shard.system, "budget": allocation} | self._priced(view)
             shard.schedules[name] = shard.task("schedule", args | {"fleet": view, "method": self._method(fleet)}, needs)
 
-    def _budget(self, name: str, policy: Budget, served: list[_Shard]) -> Task:
-        """The candidate plans do not depend on the amounts, so another budget needs only the choice made again."""
+    def _budget(self, name: str, policy: Budget, everywhere: list[_Shard]) -> Task:
+        """The spaces of plans do not depend on the amounts, so another budget needs only the choice made again."""
         tasks = []
-        for shard in served:
-            fleet, years = shard.fleet, len(policy.budgets(shard.fleet.horizon))
-            residual = residual_value(policy, fleet.parameters, _CHECKED)
-            promised = [project for project in policy.committed if project.bridge in fleet.ids]
-            terms = Budget.model_construct(
-                annual=[0.0],
-                years=years,
-                committed=promised,
+        for shard in everywhere:
+            fleet, is_served = shard.fleet, not lacking(policy, shard.fleet.model)
+            residual = residual_value(policy, fleet.parameters, _CHECKED) if is_served else None
+            free = actions_of(policy.model_copy(update={"committed": []}), fleet.model)
+            terms = Terms(
+                years=len(policy.budgets(fleet.horizon)),
+                actions=tuple(free),
+                committed=tuple(project for project in policy.committed if project.bridge in fleet.ids),
                 floor=policy.floor,
-                max_poor=None if policy.max_poor is None else 0.0,
+                caps_poor_area=policy.max_poor is not None,
+                residual=residual,
+                discount_rate=self.study.discount_rate,
             )
-            view = fleet.view(
-                _INDICATORS | Aspect.COSTS, actions_of(policy, fleet.model), {"deck_area", *names_in([residual])}
-            )
-            args = {"fleet": view, "method": self._method(fleet), "policy": terms, "residual": residual}
-            args |= {"actions": actions_of(policy.model_copy(update={"committed": []}), fleet.model)}
-            tasks.append(
-                shard.task("candidates", args | {"discount_rate": self.study.discount_rate}, self._priced(view))
-            )
-        args = {"scenario": served[0].scenario, "name": name, "policy": policy, "horizon": self.study.horizon}
-        self.tasks.append(Task("budget", args, {"candidates": tasks}, sum(len(shard.fleet) for shard in served) * 20))
+            aspects = _INDICATORS | Aspect.COSTS | Aspect.AREAS
+            view = fleet.view(aspects, actions_of(policy, fleet.model), names_in([residual]))
+            args = {"fleet": view, "method": self._method(fleet), "terms": terms, "is_served": is_served}
+            tasks.append(shard.task("candidates", args, self._priced(view)))
+        args = {"scenario": everywhere[0].scenario, "name": name, "policy": policy, "horizon": self.study.horizon}
+        size = 400 * sum(len(shard.fleet) for shard in everywhere)
+        self.tasks.append(Task("budget", args, {"candidates": tasks}, size))
         return self.tasks[-1]
 
     def _indicators(self, shard: _Shard, name: str) -> None:
@@ -184,7 +184,7 @@ class Plan:
     def _costs(self, shard: _Shard) -> Task:
         policies = self.study.policies
         actions = {action for name in shard.schedules for action in actions_of(policies[name], shard.fleet.model)}
-        view = shard.fleet.view(Aspect.COSTS, actions, {"deck_area"})
+        view = shard.fleet.view(Aspect.COSTS | Aspect.AREAS, actions)
         args = {"fleet": view, "scenario": shard.scenario, "discount_rate": self.study.discount_rate}
         args["limits"] = {
             name: limit_of(policies[name]) if name in shard.schedules else None for name in shard.indicators
@@ -199,7 +199,8 @@ class Plan:
                 fleets = {
                     shard.scenario: shard.fleet.take(none).view(_SAFETY, shard.fleet.model.actions) for shard in own
                 }
-                args = {"fleets": fleets, "method": self.study.method, "model": model}
+                tracks = sum(len(shard.fleet) * len(shard.indicators) for shard in own)
+                args = {"fleets": fleets, "method": self.study.method, "model": model, "tracks": tracks}
                 yield Task("check", args, {"indicators": [task for shard in own for task in shard.indicators.values()]})
 
     def _closures(self, roads: Roads) -> Task:

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import linprog
 
 from lcma.arrays import Array
+from lcma.policies.highs import linprog
 
 
 def best_prices(
@@ -15,15 +15,16 @@ def best_prices(
     ceiling: Array,
     deadline: float,
     capped: Array | None = None,
+    near: Array | None = None,
 ) -> tuple[Array, float]:
     """The prices that give the highest bound, and that bound, by cutting planes within a moving box.
 
     `choose(prices)` gives the cost (parts) and the use (parts, constraints) of each part's cheapest priced choice.
     The parts' use must add up to no more than `room`. The prices stay below `ceiling`, and those marked as
-    `capped` add up to at most 1.
+    `capped` add up to at most 1. The search starts `near` some prices, or at 0.
     """
     size = len(room)
-    prices = best = np.zeros(size)
+    prices = best = np.zeros(size) if near is None else np.minimum(near, ceiling)
     bound, reach = -np.inf, ceiling * 1e-3
     rows: list[Array] = []
     limits: list[Array] = []

@@ -1,6 +1,10 @@
-"""In each year, while the system is past the limit, replace the top-ranked component not yet replaced that year."""
+"""In each year, while the system is past the limit, replace the top-ranked component not yet replaced that year.
+
+An action that would make the indicator worse is never taken.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,6 +47,19 @@ def _best(values: Array, allowed: Array) -> Array:
     return allowed & (values >= top - _TIE * np.abs(top))
 
 
+def _is_less(first: Array, second: Array) -> Array:
+    """By more than rounding."""
+    return first < second - _TIE * np.abs(np.nan_to_num(second, posinf=0, neginf=0))
+
+
+class _Tried(NamedTuple):
+    """An action on some of a year's cases, and for each of those whether it gained nothing."""
+
+    action: str
+    rows: Array
+    is_idle: Array
+
+
 class _Walk:
     def __init__(self, life: Lifecycle, policy: Threshold, file_order: Sequence[int]) -> None:
         self.life, self.policy, self.order = life, policy, np.array(file_order)
@@ -57,20 +74,65 @@ class _Walk:
         return past(indicator, self.life.value(indicator, self.timeline.at(tracks, years)), self.policy.limit)
 
     def treat(self, tracks: Array, years: Array) -> None:
-        if self.policy.action:
-            made = self.life.in_time(self.policy.action, self.timeline.at(tracks, years))
-            if made.any():
-                self.timeline.apply(self.policy.action, tracks[made], years[made])
+        """Actions are tried on a copy of the year's states, and only those that are kept enter the timeline."""
+        if not len(tracks):
             return
-        left = np.tile(self.ranked[:, None], len(tracks))
-        while len(tracks):
-            for component, rows in groups(self._top(self.timeline.at(tracks, years), left)):
-                self.timeline.apply(self.actions[component], tracks[rows], years[rows])
-                left[component, rows] = False
-            still = self.is_past(tracks, years)
-            spent = still & ~left.any(axis=0)
-            self.missed[tracks[spent]] = years[spent]
-            tracks, years, left = tracks[still & ~spent], years[still & ~spent], left[:, still & ~spent]
+        before = self.timeline.at(tracks, years)
+        tried = self._try_action(before) if self.policy.action else self._try_replacements(before)
+        now = before
+        for name, rows, _ in tried:
+            now = self._after(name, now, rows)
+        is_missed = past(self.policy.indicator, self.life.value(self.policy.indicator, now), self.policy.limit)
+        self.missed[tracks[is_missed]] = years[is_missed]
+        for name, rows, is_idle in tried:
+            kept = rows[~(is_idle & is_missed[rows])]  # no use in paying for what gains nothing towards a lost cause
+            if len(kept):
+                self.timeline.apply(name, tracks[kept], years[kept])
+
+    def _try_action(self, cases: Cases) -> list[_Tried]:
+        name = str(self.policy.action)
+        rows = np.flatnonzero(self.life.in_time(name, cases))
+        does_harm, is_idle = self._judged(name, cases.take(rows))
+        # A pause or a delay gains nothing in its own year, and all the more later.
+        is_idle &= all(part.effect == "replace" for part in self.life.model.actions[name].values())
+        changes_nothing = (self._after(name, cases, rows).states == cases.states).all(axis=0)[rows]
+        return [_Tried(name, rows[~does_harm], (is_idle | changes_nothing)[~does_harm])]
+
+    def _try_replacements(self, cases: Cases) -> list[_Tried]:
+        tried, rows = [], np.arange(len(cases))
+        left = np.tile(self.ranked[:, None], len(cases))
+        while len(rows):
+            for component, some in groups(self._top(cases.take(rows), left[:, rows])):
+                name, own = self.actions[component], rows[some]
+                left[component, own] = False
+                does_harm, is_idle = self._judged(name, cases.take(own))
+                tried.append(_Tried(name, own[~does_harm], is_idle[~does_harm]))
+                cases = self._after(name, cases, own[~does_harm])
+            values = self.life.value(self.policy.indicator, cases.take(rows))
+            rows = rows[past(self.policy.indicator, values, self.policy.limit) & left[:, rows].any(axis=0)]
+        return tried
+
+    def _after(self, name: str, cases: Cases, rows: Array) -> Cases:
+        states = cases.states.copy()
+        for component, part in self.life.model.actions[name].items():
+            states[component, rows] = self.life.states.after(states[component, rows], name, part)
+        return Cases(cases.bridge, states)
+
+    def _judged(self, name: str, cases: Cases) -> tuple[Array, Array]:
+        """Where the action does harm, as renewing a component with a falling hazard does, and where it gains nothing.
+
+        The system is asked only where no component gains, so that the noise of its integral decides nothing.
+        """
+        if not len(cases):
+            return np.zeros(0, bool), np.zeros(0, bool)
+        indicator, treated = self.policy.indicator, list(self.life.model.actions[name])
+        after = self._after(name, cases, np.arange(len(cases)))
+        old, new = (self.life.own_badness(indicator, own)[treated] for own in (cases, after))
+        gains, loses = _is_less(new, old).sum(axis=0) > 0, _is_less(old, new).sum(axis=0) > 0
+        unclear = np.flatnonzero(loses | ~gains)
+        old, new = (badness(indicator, self.life.value(indicator, own.take(unclear))) for own in (cases, after))
+        gains[unclear] = _is_less(new, old)
+        return loses & ~gains, ~gains
 
     def _top(self, cases: Cases, left: Array) -> Array:
         """A tie goes to the larger gain from replacing, and then to the order in the file."""

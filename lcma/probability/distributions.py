@@ -4,7 +4,7 @@ The arguments are values, so they may be formulas of time, or of an age that is 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from lcma.probability.normal import hermite
 
 _GUMBEL_SCALE = math.sqrt(6) / math.pi
 _FAR = 38.0  # a normal tail beyond this is below the smallest float
+_FARTHEST_BOUND = 36.0  # in standard deviations of a normal variable; it leaves room for the tail beyond the bound
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,20 @@ class Distribution:
         if self.lower is not None and self.upper is not None:
             ordered = self.lower <= self.upper if self.family == "uniform" else self.lower < self.upper
             needs.append((ordered, "lower", "must be below upper"))
+        needs += self._bounds_hold_probability()
         if self.family == "beta":
             room = (self.mean - self.lower) * (self.upper - self.mean)
             needs.append((room > 0, "mean", "must lie between lower and upper"))
             needs.append((self.std**2 < room, "std", "must be below sqrt((mean - lower) * (upper - mean))"))
         return needs
+
+    def _bounds_hold_probability(self) -> Iterator[tuple[Value, str, str]]:
+        """A truncation that keeps less than a float can hold leaves no distribution."""
+        to_normal = FAMILIES[self.family].normal
+        for name, sign, bound in (("lower", 1, self.lower), ("upper", -1, self.upper)):
+            if to_normal is not None and bound is not None:
+                is_beyond = sign * to_normal(replace(self, std=ops.maximum(self.std, 1e-150)), bound) > _FARTHEST_BOUND
+                yield 1 - is_beyond, name, "must be nearer the mean, or the bounds hold no probability"
 
 
 @dataclass(frozen=True)

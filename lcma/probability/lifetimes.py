@@ -1,4 +1,4 @@
-"""Lifetime distributions, as the cumulative hazard and the hazard at a time since damage began."""
+"""Lifetime distributions, as the cumulative hazard and the hazard after a given exposure."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ def _exponential_power(power: Array) -> tuple[Array, Array]:
     return np.expm1(power), np.exp(power)
 
 
-# Each gives the cumulative hazard as a function of (rate x time)**shape, and that function's slope.
+# Each gives the cumulative hazard as a function of exposure**shape, and that function's slope.
 _SHAPES: dict[str, Callable[[Array], tuple[Array, Array | float]]] = {
     "exponential": lambda power: (power, 1.0),
     "weibull": lambda power: (power, 1.0),
@@ -29,18 +29,16 @@ REQUIRED = {
 }
 
 
-def hazards(family: str, time: Array, rate: Array, shape: Array, stays: tuple[float, ...] = ()) -> tuple[Array, Array]:
-    """The cumulative hazard (minus the log of the survivor function) and the hazard a year.
+def hazards(family: str, exposure: Array, shape: Array, stays: tuple[float, ...] = ()) -> tuple[Array, Array]:
+    """The cumulative hazard (minus the log of the survivor function), and its derivative by the exposure.
 
-    `time` is negative before the onset. For the family `condition`, `shape` is the rating at the onset.
+    At a steady rate the exposure is that rate times the years since the onset. For the family `condition`, `shape` is
+    the rating at the onset.
     """
-    scaled = rate * np.maximum(time, 0)
     with np.errstate(all="ignore"):
         if family == "condition":
-            rating, scaled = np.broadcast_arrays(shape, scaled)
-            survival, slope = time_to_poor(stays, rating.astype(int), scaled)
-            total = -np.log(survival)
-        else:
-            total, outer = _SHAPES[family](scaled**shape)
-            slope = outer * shape * scaled ** (shape - 1.0)
-        return total, np.where((time >= 0) & (rate > 0), rate * slope, 0.0)
+            rating, exposure = np.broadcast_arrays(shape, exposure)
+            survival, slope = time_to_poor(stays, rating.astype(int), exposure)
+            return -np.log(survival), slope
+        total, outer = _SHAPES[family](exposure**shape)
+        return total, outer * shape * exposure ** (shape - 1.0)

@@ -121,7 +121,8 @@ def _turned(exposing: Array, parents: _Branches, sides: Array, can_turn: Array) 
     for direction in (-1, 1):
         own = held.copy()
         own[switch, np.arange(len(switch))] = direction
-        children.append(_Branches(parents.rows[parent], own, switch).take(is_possible & (own * ended < 0).any(axis=0)))
+        is_new = is_possible & (own * ended < 0).any(axis=0)
+        children.append(_Branches(parents.rows[parent], own, switch).take(np.flatnonzero(is_new)))
     both = _Branches(
         np.concatenate([child.rows for child in children]),
         np.concatenate([child.held for child in children], axis=1),

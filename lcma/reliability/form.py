@@ -29,6 +29,8 @@ class Route(IntEnum):
     SORM = 2
     SAMPLED = 3
     UNSOLVED = 4
+    PLANE = 5
+    """The limit state is a plane in standard normal space, so FORM is exact."""
 
 
 @dataclass
@@ -77,22 +79,28 @@ def solve(problems: Problems) -> Solution:
     first = iterate(problems, origin)
     solution = Solution.of(first.beta.copy(), first.alpha.copy())
     if problems.formula.is_plane:
+        solution.route[~np.isnan(first.beta)] = Route.PLANE
         _search(problems, solution, np.flatnonzero(np.isnan(first.beta)), origin)
         return solution
 
-    # Quick restarts come first, since they settle most doubts, and the slow search has what is left.
-    in_doubt, telling_point, sideways = _probe(problems, solution, np.arange(problems.count), first)
+    # The quick restarts come first, since they settle most doubts, and the slow search has what is left.
+    each = np.arange(problems.count)
+    in_doubt, telling_point, sideways = _probe(problems, solution, each, first)
     on_branches = points_on_branches(problems, first.beta, first.alpha)
-    points = Points.joined(problems.size, [Points.smooth(np.arange(problems.count), first.u), sideways, on_branches])
-    _search(problems, solution, np.flatnonzero(in_doubt), telling_point)
-    _take_nearest(problems, solution, points)
-
-    moved = np.flatnonzero(np.isfinite(solution.beta) & ~(np.abs(solution.beta - first.beta) < 1e-5))
-    if len(moved):
-        some = problems.take(moved)
-        _probe(some, solution, moved, iterate(some, solution.alpha[:, moved] * solution.beta[moved]))
+    points = Points.joined(problems.size, [Points.smooth(each, first.u), sideways, on_branches])
+    moved = _take_nearest(problems, solution, points, np.where(np.isnan(first.beta), np.inf, first.beta))
+    in_doubt[moved], telling_point[:, moved], _ = _probe_again(problems, solution, moved)
+    in_doubt[np.intersect1d(moved, np.flatnonzero(np.isnan(solution.beta)))] = False  # a corner, which is sampled
+    searched = _search(problems, solution, np.flatnonzero(in_doubt), telling_point)
+    _take_nearest(problems, solution, points, solution.beta)
+    _probe_again(problems, solution, searched)
     _weigh_rivals(solution, points)
     return solution
+
+
+def _probe_again(problems: Problems, solution: Solution, rows: Array) -> tuple[Array, Array, Points]:
+    some = problems.take(rows)
+    return _probe(some, solution, rows, iterate(some, solution.alpha[:, rows] * solution.beta[rows]))
 
 
 def _probe(problems: Problems, solution: Solution, rows: Array, point: LocalPoint) -> tuple[Array, Array, Points]:
@@ -110,14 +118,17 @@ def _probe(problems: Problems, solution: Solution, rows: Array, point: LocalPoin
     return in_doubt, telling_point, Points.smooth(weak, np.where(other.beta * point.beta[weak] > 0, other.u, np.nan))
 
 
-def _search(problems: Problems, solution: Solution, rows: Array, hint: Array) -> None:
-    """Put the slow search's answer in the place of the iteration's, where they differ."""
+def _search(problems: Problems, solution: Solution, rows: Array, hint: Array) -> Array:
+    """Put the slow search's answer in the place of the iteration's where they differ, and return those rows."""
+    changed = [rows[:0]]
     for block in blocks(len(rows), 1000 // problems.size):
         some = rows[block]
         hints = np.nan_to_num(np.stack([hint[:, some], solution.alpha[:, some] * solution.beta[some]], axis=1))
         beta, alpha = search.nearest(problems.take(some), hints)
         differs = ~(np.abs(beta - solution.beta[some]) < 1e-5)
         solution.put(some[differs], Solution.of(beta[differs], alpha[:, differs], Route.SEARCHED))
+        changed.append(some[differs])
+    return np.concatenate(changed)
 
 
 def _least_of_each(rows: Array, values: Array) -> Array:
@@ -126,19 +137,21 @@ def _least_of_each(rows: Array, values: Array) -> Array:
     return order[np.diff(rows[order], prepend=-1) > 0]
 
 
-def _take_nearest(problems: Problems, solution: Solution, points: Points) -> None:
-    """Where one of the points is nearer than the solution, it is the design point; if it is a corner, there is none."""
+def _take_nearest(problems: Problems, solution: Solution, points: Points, known: Array) -> Array:
+    """Where a point is nearer than the `known` index, it is the design point; if it is a corner, there is none.
+
+    Returns those rows.
+    """
     distance = np.sqrt(dot(points.u, points.u))
     # A corner is found less exactly, and one that coincides with a smooth design point must not displace it.
     nearest = _least_of_each(points.rows, distance + 0.02 * points.is_corner)
     margin = np.where(points.is_corner[nearest], 0.02, 1e-6)
-    nearest = nearest[
-        (distance[nearest] > 0) & (distance[nearest] + margin < np.abs(solution.beta[points.rows[nearest]]))
-    ]
+    nearest = nearest[(distance[nearest] > 0) & (distance[nearest] + margin < np.abs(known[points.rows[nearest]]))]
     rows = points.rows[nearest]
     side = np.where(problems.take(rows).value(np.zeros((problems.size, len(rows)))) < 0, -1.0, 1.0)
     beta = np.where(points.is_corner[nearest], np.nan, side * distance[nearest])
     solution.put(rows, Solution.of(beta, np.nan_to_num(points.u[:, nearest] / beta)))
+    return rows
 
 
 def _weigh_rivals(solution: Solution, points: Points) -> None:
@@ -159,12 +172,13 @@ def _weigh_rivals(solution: Solution, points: Points) -> None:
     np.minimum.at(solution.rival_distance, rows, distance)
 
 
-def centres(problems: Problems) -> Iterator[Array]:
-    """For each problem, points to sample about, one a row: those of the slow search, and those of the branches."""
-    first = iterate(problems, np.zeros((problems.size, problems.count)))
+def centres(problems: Problems, thorough: bool = True) -> Iterator[Array]:
+    """For each problem, points to sample about, one a row: the branches' and, if thorough, the slow search's."""
     # A redundant system fails farther out than its members do, so the branches are followed as far as they go.
-    on_branches = points_on_branches(problems, np.full(problems.count, np.nan), first.alpha)
-    for row, points in enumerate(search.centres(problems)):
+    unknown = np.full(problems.count, np.nan)
+    on_branches = points_on_branches(problems, unknown, np.zeros((problems.size, problems.count)))
+    searched = search.centres(problems) if thorough else np.zeros((problems.count, 0, problems.size))
+    for row, points in enumerate(searched):
         for point in on_branches.u[:, on_branches.rows == row].T:
             if not (np.linalg.norm(points - point, axis=1) < _SAME_POINT).any():
                 points = np.vstack([points, point])

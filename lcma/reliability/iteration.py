@@ -35,7 +35,7 @@ def iterate(problems: Problems, start: Array) -> LocalPoint:
     rows, u, unsettled = np.arange(problems.count), start, np.ones(problems.count, bool)
     earlier: list[Array] = []
     with np.errstate(all="ignore"):
-        for iteration in range(_ITERATIONS):
+        for iteration in range(_ITERATIONS if problems.count else 0):
             g, gradient = problems.slope(u)
             gradient_norm = np.sqrt(dot(gradient, gradient))
             along_gradient = dot(gradient, u) / gradient_norm

@@ -47,9 +47,16 @@ def probe(problems: Problems, point: LocalPoint) -> Probed:
         is_weak_sideways = side * problems.value(sideways) < (1 - _SIDEWAYS_LOSS) * at_origin
     of_plane[: 2 * size] = np.where(is_idle, np.inf, of_plane[: 2 * size] - 0.5)
     of_plane[np.isnan(of_plane) | (radius < 1e-3)] = np.inf
+    telling_point = points[:, of_plane.argmin(axis=0), np.arange(problems.count)]
+    in_doubt = of_plane.min(axis=0) < 0
+    # A margin that is merely low on another branch is no cause for doubt, since every branch is solved anyway.
+    low = np.flatnonzero(in_doubt & ~(values[:-1] < 0).any(axis=0))
+    if problems.formula.switches and len(low):
+        some = problems.take(low)
+        in_doubt[low] = (some.sides(telling_point[:, low]) == some.sides(point.u[:, low])).all(axis=0)
     return Probed(
-        in_doubt=(of_plane.min(axis=0) < 0) | (values[-1] >= 0),
-        telling_point=points[:, of_plane.argmin(axis=0), np.arange(problems.count)],
+        in_doubt=in_doubt | (values[-1] >= 0),
+        telling_point=telling_point,
         sideways_point=np.where(is_weak_sideways, sideways, np.nan),
         curvature_error=curvature_error,
     )

@@ -6,6 +6,7 @@ fitted to the failure domain by cross-entropy steps, then frozen, so that the es
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
@@ -43,15 +44,38 @@ class Estimate:
 def estimate(margin: Callable[[Array], Array], centres: Array, precision: Precision) -> Estimate:
     """Sample a margin of standard normal points (variables, points), given design points (centres, variables)."""
     rng = np.random.default_rng(precision.seed)
-    size = centres.shape[1]
-    points = rng.standard_normal((size, precision.batch // 2))
+    side, mixture = _density(margin, centres, precision, rng)
+    if mixture is None:
+        return Estimate(side * np.inf, np.nan, np.zeros(centres.shape[1]))
+    return _run(margin, partial(_signed, side), mixture, side, precision, rng)
+
+
+def failures(margin: Callable[[Array], Array], centres: Array, precision: Precision) -> tuple[Array, Array]:
+    """Points at which the margin fails, (variables, points), after their weights, which are relative."""
+    rng = np.random.default_rng(precision.seed)
+    side, mixture = _density(margin, centres, precision, rng)
+    if side < 0 or mixture is None:  # failure is the likelier outcome, or was never seen
+        mixture = Mixture([Shape.unit(np.zeros(centres.shape[1]))], np.ones(1))
+    u = mixture.draw(5 * precision.batch, rng)
+    u = u[:, ~(margin(u) >= 0)]
+    logs = mixture.weigh(u)[0]
+    return np.exp(logs - logs.max(initial=-np.inf)), u
+
+
+def _signed(side: float, values: Array) -> Array:
+    """The margin, below 0 at the outcome that is sampled. Where it is undefined, it has failed."""
+    values = np.where(np.isnan(values), -np.inf, values)
+    return values if side > 0 else np.where(values == 0, -1e-300, -values)
+
+
+def _density(
+    margin: Callable[[Array], Array], centres: Array, precision: Precision, rng: np.random.Generator
+) -> tuple[float, Mixture | None]:
+    """The rarer outcome, 1 for failure and -1 for survival, and a density fitted to it if it was found."""
+    points = rng.standard_normal((centres.shape[1], precision.batch // 2))
     values = margin(points)
-    side = 1.0 if (values >= 0).mean() >= 0.5 else -1.0  # the rarer outcome is the one to sample
-
-    def signed(values: Array) -> Array:
-        values = np.where(np.isnan(values), -np.inf, values)
-        return values if side > 0 else np.where(values == 0, -1e-300, -values)
-
+    side = 1.0 if (values >= 0).mean() >= 0.5 else -1.0
+    signed = partial(_signed, side)
     found = subset.explore(lambda u: signed(margin(u)), points, signed(values), rng)
     radius = np.linalg.norm(centres, axis=1)
     relevant = (radius**2 < radius.min(initial=np.inf) ** 2 + 25) & (radius < 38)
@@ -64,10 +88,10 @@ def estimate(margin: Callable[[Array], Array], centres: Array, precision: Precis
     extra = clusters(found, centres)
     shapes = [*map(Shape.unit, centres), *extra]
     if not shapes:
-        return Estimate(side * np.inf, np.nan, np.zeros(size))
+        return side, None
     known = np.exp(log_ndtr(-radius) - log_ndtr(-radius.min(initial=np.inf)))
     mixture = Mixture(shapes, np.concatenate([known, np.ones(len(extra))]))
-    return _run(margin, signed, _fitted(mixture, lambda u: signed(margin(u)), precision, rng), side, precision, rng)
+    return side, _fitted(mixture, lambda u: signed(margin(u)), precision, rng)
 
 
 def _fitted(mixture: Mixture, margin: Callable[[Array], Array], goal: Precision, rng: np.random.Generator) -> Mixture:

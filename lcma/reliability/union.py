@@ -89,6 +89,7 @@ class _Cut:
 class Union:
     def __init__(self, cuts: Sequence[Sequence[int]], beta: Array, correlation: Array) -> None:
         self.beta = np.clip(beta, -40, 40)
+        self.correlation = correlation
         self.full = _cholesky(correlation) if len(cuts) > 1 else None
         self.cuts = [_Cut(cut, self.beta, correlation, i) for i, cut in enumerate(cuts)]
         self.by_size = [np.array([cut for cut in cuts if len(cut) == size]) for size in sorted(set(map(len, cuts)))]
@@ -96,11 +97,15 @@ class Union:
 
     def _draws(self, cut: _Cut, rows: Array, count: int) -> tuple[Array, Array | None]:
         weights, values = cut.draw(rows, count, self.full)
-        if values is None:
-            return weights, None
+        return weights, None if values is None else self._failed(cut, rows, values)
+
+    def _failed(self, cut: _Cut, rows: Array, values: Array) -> Array:
         failed = values > self.beta[rows, :, None]
-        failed[:, cut.cut] = True
-        return weights, failed
+        failed[:, cut.cut] = True  # whatever rounding makes of a point on the edge
+        return failed
+
+    def _failed_cuts(self, failed: Array) -> Array:
+        return np.sum([failed[:, sets].all(axis=2).sum(axis=1) for sets in self.by_size], axis=0)
 
     def _terms(self, rows: Array, shares: Array, total: int) -> tuple[Array, Array, Array]:
         """Each cut set's term, its standard deviation at one point, and the number of points; (cuts, rows)."""
@@ -112,7 +117,7 @@ class Union:
                 for block in blocks(len(group), 200_000 // (count * self.beta.shape[1])):
                     weights, failed = self._draws(cut, rows[group[block]], int(count))
                     if failed is not None:
-                        weights = weights / sum(failed[:, sets].all(axis=2).sum(axis=1) for sets in self.by_size)
+                        weights = weights / self._failed_cuts(failed)
                     scale = np.maximum(weights.max(axis=1), 1e-300)
                     means[i, group[block]] = weights.mean(axis=1)
                     spreads[i, group[block]] = (weights / scale[:, None]).std(axis=1) * scale
@@ -140,6 +145,19 @@ class Union:
                 break
             shares = need / need.sum(axis=0) * (self.bounds[:, rows] > 1e-6 * pf[left])
         return result
+
+    def failures(self, total: int) -> tuple[Array, Array]:
+        """About `total` points at which the system fails: their weights (rows, points), which add up to a multiple of
+        pf, and all members' values (rows, members, points)."""
+        rows, count = np.arange(len(self.beta)), max(total // len(self.cuts), 64)
+        full = _cholesky(self.correlation)
+        all_weights, all_values = [], []
+        for cut in self.cuts:
+            weights, values = cut.draw(rows, count, full)
+            assert values is not None
+            all_weights.append(weights / self._failed_cuts(self._failed(cut, rows, values)))
+            all_values.append(values)
+        return np.concatenate(all_weights, axis=1), np.concatenate(all_values, axis=2)
 
     def alone(self, groups: Sequence[Sequence[int]]) -> Array:
         """For cut sets that are the single members in order: the probability that each group alone fails."""

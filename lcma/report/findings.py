@@ -94,6 +94,8 @@ def cheapest(view: Overview) -> Iterator[str]:
             text += f", against {money(rows['total'][UNTREATED], currency)} without maintenance"
         else:
             text += ". That counts only the consequences that the study prices, and sets no limit on safety"
+        if view.base("budget")["residual"].fillna(0).any():
+            text += ". It leaves out what the bridges are still worth at the horizon, which the budget's plan counts"
         missed = f" That policy misses its limit on {counted(rows['missed'][best], 'bridge')}."
         yield f"Cost plus risk is least {text}.{missed * bool(rows['missed'][best])}"
 
@@ -130,17 +132,32 @@ def fronts(view: Overview) -> Iterator[str]:
             )
 
 
+def _gain(plan: Any, nothing: Any, currency: str) -> str:
+    """Money that is not spent or lost is told apart from the value that the bridges still have at the horizon."""
+    saved, kept = nothing.risk - plan.risk - plan.cost, plan.residual - nothing.residual
+    if saved >= 0:
+        text = f"saves {money(saved, currency)} of cost plus risk over doing nothing"
+    else:
+        text = f"costs {money(-saved, currency)} more than the risk that it removes"
+    if kept:
+        text += (
+            f". It leaves the bridges worth {money(abs(kept), currency)} {'more' if kept > 0 else 'less'} at the "
+            f"horizon, for a net {'gain' if plan.saving >= 0 else 'loss'} of {money(abs(plan.saving), currency)}"
+        )
+    return text
+
+
 def budgets(view: Overview) -> Iterator[str]:
     currency = view.about.currency
     for name in view.of_kind("budget"):
         if not (rows := view.strategies(name)):
             continue
-        best = rows["optimal"]
+        best, nothing = rows["optimal"], rows["do_nothing"]
+        proof = "no bound on the optimum" if pd.isna(best.gap) else f"gap {percent(best.gap)}"
         yield (
             f"With {money(best.annual, currency)} a year for {counted(len(best.budgets), 'year')} "
-            f"(policy “{short(name)}”), the optimal plan treats {counted(best.bridges_treated, 'bridge')} and saves "
-            f"{money(best.saving, currency)} of cost plus risk over doing nothing "
-            f"(gap {percent(best.gap)} among the candidate plans)."
+            f"(policy “{short(name)}”), the best plan treats {counted(best.bridges_treated, 'bridge')} and "
+            f"{_gain(best, nothing, currency)} ({proof})."
         )
         gains = [
             f"{money(max(best.saving - rows[other].saving, 0), currency)} over {STRATEGIES[other]}"

@@ -126,10 +126,11 @@ def budgets(view: Overview) -> Iterator[Figure]:
         rows = rows.drop_duplicates(["annual", "strategy"]).sort_values("annual")
         best = where(rows, strategy="optimal").set_index("annual")["objective"]
         rows = rows.assign(excess=rows["objective"] - rows["annual"].map(best), poor=100 * rows["poor_share"])
+        gain = "Gain, with residual value" if rows["residual"].any() else "Saving over doing nothing"
         labels = {
             "risk": with_unit("Discounted risk left", about),
             "poor": f"{'Deck area Poor' if about.screening else 'Unavailable'} in the last budget year (%)",
-            "saving": with_unit("Saving over doing nothing", about),
+            "saving": with_unit(gain, about),
             "excess": with_unit("Lost by not optimising", about),
         }
         by_strategy = {name: where(rows, strategy=name) for name in STRATEGIES}

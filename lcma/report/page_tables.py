@@ -160,7 +160,8 @@ def budgets(view: Overview) -> Iterator[Table]:
             "risk": "Risk left",
             "residual": "Residual value",
         }
-        amounts |= {"saving": "Saving over doing nothing"}
+        has_residual = rows["residual"].fillna(0).any()
+        amounts |= {"saving": "Gain, residual value included" if has_residual else "Saving over doing nothing"}
         columns: dict[str, Sequence[str]] = {
             "Strategy": [STRATEGIES[row.strategy] + " (in the tables)" * row.shown for row in rows.itertuples()],
             "Bridges treated": _each(rows["bridges_treated"]),
@@ -169,7 +170,7 @@ def budgets(view: Overview) -> Iterator[Table]:
         columns["Gap"] = [percent(gap) for gap in rows["gap"]]
         poor = f"{'Deck area Poor' if about.screening else 'Unavailable'} in the last budget year"
         columns[poor] = [percent(share) for share in rows["poor_share"]]
-        note = "The gap is how much more any choice among the candidate plans could save, as a share of the saving."
+        note = "The gap is the most that any other choice of plans could add, as a share of the saving."
         for row in view.base("budget", policy=name).dropna(subset="note").itertuples():
             note += f" At {money(row.annual, about.currency)} a year, {row.note}"
         yield Table(f"Strategies on the same budget, policy “{short(name)}”", columns, 1, note)

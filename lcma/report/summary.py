@@ -16,6 +16,7 @@ def summary(view: Overview) -> str:
     head = [f"{short(about.title, 80) or 'Study'}: {findings.scope(view)}."]
     head += [findings.SCREENING] * about.screening + list(findings.state(view))
     terms = [f"money discounted at {about.discount_rate * 100:g}%"] * bool(about.discount_rate)
+    terms += ["risk counts a failure again in every year"] * bool(view.has("risk") and about.horizon)
     terms += ["base scenario"] * (len(view.scenarios) > 1)
     width = max(len(policy_name(name)) for name in view.policies) + 1
     policies = [f"  {policy_name(name) + ':':{width}} {findings.policy(view, name)}" for name in view.policies]

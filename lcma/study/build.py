@@ -9,6 +9,7 @@ from lcma.formula.expr import SUBTRACT, Expr, constant, symbol
 from lcma.probability.distributions import Distribution
 from lcma.reliability.structure import Structure, members, series
 from lcma.study.actions import build_actions
+from lcma.study.history import with_history_marked
 from lcma.study.model import CLOSURE, Component, Consequences, Correlation, Fit, Lifetime, Model, names_in
 from lcma.study.model_keys import ComponentKeys, ModelKeys
 from lcma.study.scope import CLOCKS, Scope, check_name, in_order
@@ -62,6 +63,7 @@ def build_model(keys: ModelKeys, place: Place, on_network: bool) -> Built:
         Fit(**dict(keys.distribution_fit)) if keys.distribution_fit else None,
     )
     _check_variables(model, place, on_network)
+    model = with_history_marked(model)
     model = replace(model, correlations=_correlations(keys, model, plain, place.at("correlations")))
     return Built(model, parameters, tuple(map(names.index, keys.components)), place)
 

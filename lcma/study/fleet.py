@@ -19,25 +19,28 @@ class Aspect(Flag):
     SYSTEM = auto()
     CONSEQUENCES = auto()
     COSTS = auto()
+    AREAS = auto()
     VARIABLES = auto()  # all of them, whether or not the rest reads them
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """`ids`, `ages` (in year 0) and each of the `parameters` have one entry for each bridge."""
+    """`ids`, `ages` (in year 0), `areas` and each of the `parameters` have one entry for each bridge."""
 
     model: Model
     horizon: int
     ids: Array
     ages: Array
     parameters: Mapping[str, Array]
+    areas: Array
+    """The deck areas, by which the network's share in Poor condition is weighed."""
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def take(self, rows: Array | list[int]) -> "Fleet":
         parameters = {name: values[rows] for name, values in self.parameters.items()}
-        return replace(self, ids=self.ids[rows], ages=self.ages[rows], parameters=parameters)
+        return replace(self, ids=self.ids[rows], ages=self.ages[rows], parameters=parameters, areas=self.areas[rows])
 
     def view(self, aspects: Aspect, actions: Collection[str] = (), also: Iterable[str] = ()) -> "Fleet":
         """The fleet with nothing but these aspects and actions, and the variables and parameters that they read.
@@ -67,11 +70,12 @@ class Fleet:
             ),
             correlations=correlations,
             actions={
-                name: {i: replace(part, settings=_within(part.settings, kept[i])) for i, part in action.items()}
+                name: {i: _setting_only(part, kept[i]) for i, part in action.items()}
                 for name, action in model.actions.items()
             },
         )
-        return replace(self, model=model, parameters=_within(self.parameters, shared))
+        areas = self.areas if Aspect.AREAS in aspects else np.full(len(self), np.nan)
+        return replace(self, model=model, parameters=_within(self.parameters, shared), areas=areas)
 
     def with_known_durations(self) -> "Fleet":
         """The fleet with each parameter that all its bridges share written into the actions' durations.
@@ -95,6 +99,11 @@ def _within(values: Mapping, names: set[str]) -> dict:
     return {name: value for name, value in values.items() if name in names}
 
 
+def _setting_only(part: Treatment, names: set[str]) -> Treatment:
+    gradual = tuple(name for name in part.gradual if name in names)
+    return replace(part, settings=_within(part.settings, names), gradual=gradual)
+
+
 def _only(model: Model, aspects: Aspect, actions: Collection[str]) -> Model:
     def component(c: Component) -> Component:
         return replace(
@@ -105,6 +114,7 @@ def _only(model: Model, aspects: Aspect, actions: Collection[str]) -> Model:
         )
 
     def treatment(part: Treatment) -> Treatment:
+        part = part if Aspect.LIFETIMES in aspects else replace(part, dated=False)
         return part if Aspect.COSTS in aspects else replace(part, cost=None, user_cost=None)
 
     system = Aspect.SYSTEM in aspects

@@ -15,11 +15,12 @@ from lcma.reliability.methods import Method
 from lcma.reliability.sampling import Precision
 from lcma.reliability.structure import cut_sets
 from lcma.study.build import Built, build_model, unused_components
+from lcma.study.history import notes_on_rates
 from lcma.study.inventory import FILE, LINE, RATED, SCREENING, Columns, has_nbi_file, read_inventory, row_error
 from lcma.study.keys import validated
 from lcma.study.model_keys import ModelKeys
 from lcma.study.numbers import check_numbers
-from lcma.study.parameters import base_fleet, check_scenarios, scenario_fleet
+from lcma.study.parameters import base_fleet, check_scenarios, scenario_fleet, with_all_areas
 from lcma.study.policy_checks import check_policy
 from lcma.study.policy_keys import Budget
 from lcma.study.roads import read_roads
@@ -82,16 +83,7 @@ def _study(place: Place, read: list[str]) -> Study:
     horizon = SCREENING_HORIZON if keys.horizon is None else keys.horizon
     check_scenarios(keys.scenarios, models, place.at("scenarios"))
     rows = {str(name): group for name, group in bridges.groupby("model")}
-    base = {name: base_fleet(models[name], group, horizon) for name, group in rows.items()}
-    if screening and (notional := [name for name in base if base[name].model.screening]):
-        scale = screening.risk_scale([base[name] for name in notional])
-        for name in notional:
-            rows[name] = rows[name].assign(risk_scale=scale)
-            base[name] = base_fleet(models[name], rows[name], horizon)
-        notes.append(
-            "This is screening, not assessment: the indices from load ratings are notional, and serve to rank. Risk in "
-            f"money is scaled by {scale:g}, to one failure in {1 / keys.nbi.failure_rate:,.0f} bridge-years."
-        )
+    base = with_all_areas({name: base_fleet(models[name], group, horizon) for name, group in rows.items()}, notes)
     fleets = {("base", name): fleet for name, fleet in base.items()}
     for scenario in sorted(keys.scenarios.keys() - {"base"}):
         texts, here = keys.scenarios[scenario], place.at("scenarios", scenario)
@@ -160,6 +152,7 @@ def _check_model(name: str, built: Built, keys: StudyKeys) -> Iterator[str]:
             outcome = "rests on the others" if model.defines(indicator) else "is not defined"
             names = ", ".join(without)
             yield f"In the model '{name}', there is no {key} for {names}, so the system's {indicator} {outcome}."
+    yield from notes_on_rates(name, model)
     if model.dependence is not None and any(len({p.first[0], p.second[0]} - {None}) == 2 for p in model.correlations):
         yield f"In the model '{name}', `dependence` takes the place of the correlations between components."
     if model.defines("availability") and diagram(model.system) is None:

@@ -13,6 +13,8 @@ from lcma.probability.distributions import Distribution
 from lcma.reliability.structure import Structure, links, members, rewrite
 
 Definition: TypeAlias = Expr | Distribution
+Variable: TypeAlias = tuple[int | None, str]
+"""The component's number and the variable's name there, or None and its name if it is the bridge's."""
 ONSET = "#onset"
 """What a delay names in place of a variable when it acts on the lifetime."""
 BY_LIFETIME = ("availability", "hazard")
@@ -42,6 +44,10 @@ class Lifetime:
     onset: Expr
     stays: tuple[float, ...] = ()
 
+    @property
+    def formulas(self) -> tuple[Expr, Expr, Expr]:
+        return self.rate, self.shape, self.onset
+
 
 @dataclass(frozen=True)
 class Component:
@@ -62,6 +68,12 @@ class Treatment:
     settings: Mapping[str, Definition] = field(default_factory=dict)
     cost: Expr | None = None
     user_cost: Expr | None = None
+    gradual: tuple[str, ...] = ()
+    """Those of the settings that change how fast the component decays from now on, and leave its past as it was."""
+    dated: bool = False
+    """Whether it matters in which years a pause held the age, as it does for a lifetime whose rate changes with t."""
+    restores: bool = False
+    """Whether this renewal keeps the design of an earlier replacement, and so sets nothing after one."""
 
 
 Action: TypeAlias = Mapping[int, Treatment]
@@ -70,10 +82,8 @@ Action: TypeAlias = Mapping[int, Treatment]
 
 @dataclass(frozen=True)
 class Correlation:
-    """Each variable is (the component's number, its name there), or (None, its name) if it is the bridge's."""
-
-    first: tuple[int | None, str]
-    second: tuple[int | None, str]
+    first: Variable
+    second: Variable
     rho: Expr
 
 
@@ -138,6 +148,24 @@ class Model:
 
     def is_random(self, component: int, name: str) -> bool:
         return any(isinstance(definition, Distribution) for definition in self.definitions(component, name))
+
+    def random_reads(self, component: int, definitions: Iterable[Definition | None]) -> set[Variable]:
+        """The random variables that the definitions can come to read."""
+        names = (name for name in self.reads(component, definitions) if self.is_random(component, name))
+        return {(component if name.startswith(".") else None, name) for name in names}
+
+    def reads_state(self, component: int, definitions: Iterable[Definition | None]) -> bool:
+        """Whether maintenance can change the value of any of the definitions."""
+        changed = {"age"}
+        for part in (action[component] for action in self.actions.values() if component in action):
+            changed.update(part.settings, part.delayed)
+        return not self.reads(component, definitions).isdisjoint(changed)
+
+    @property
+    def has_steady_prices(self) -> bool:
+        """Whether every action's price is the same in all states of a year."""
+        parts = ((c, part) for action in self.actions.values() for c, part in action.items())
+        return not any(self.reads_state(c, [part.cost, part.user_cost]) for c, part in parts)
 
     def system_of(self, described: Collection[int]) -> Structure | None:
         """The system of the components that have limit states (or lifetimes); None where that is not defined.

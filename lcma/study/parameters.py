@@ -1,6 +1,7 @@
 """Each bridge's parameters: the model's default, then the bridge's column, then the scenario's value."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -31,7 +32,25 @@ def base_fleet(built: Built, bridges: pd.DataFrame, horizon: int) -> Fleet:
         raise row_error(bridges, row, f"its age is {ages[row]:g}. An age is not negative.")
     for row in np.flatnonzero(ages > 1000)[:1]:
         raise row_error(bridges, row, f"its age is {ages[row]:g}. Give the age in years, not the year built.")
-    return Fleet(built.model, horizon, bridges["id"].to_numpy(object), ages, _values(built, bridges, {}))
+    values = _values(built, bridges, {})
+    given = bridges["deck_area"].to_numpy(float) if "deck_area" in bridges else np.full(len(bridges), np.nan)
+    areas = values.get("deck_area", given)
+    for row in np.flatnonzero(areas < 0)[:1]:
+        raise row_error(bridges, row, f"its deck_area is {areas[row]:g}. An area is not negative.")
+    return Fleet(built.model, horizon, bridges["id"].to_numpy(object), ages, values, areas)
+
+
+def with_all_areas(fleets: Mapping[str, Fleet], notes: list[str]) -> dict[str, Fleet]:
+    """A bridge without a deck area counts as the mean of the others. If none has one, all count alike."""
+    areas = np.concatenate([fleet.areas for fleet in fleets.values()])
+    missing = np.isnan(areas)
+    usual = 1.0 if missing.all() else float(f"{areas[~missing].mean():.2g}")
+    if missing.any() and not missing.all():
+        notes.append(
+            f"{missing.sum():,} bridges have no `deck_area`. In the share of the deck area that is Poor, each counts "
+            f"as {usual:,g}, the mean of the others."
+        )
+    return {name: replace(fleet, areas=np.nan_to_num(fleet.areas, nan=usual)) for name, fleet in fleets.items()}
 
 
 def scenario_fleet(built: Built, bridges: pd.DataFrame, base: Fleet, texts: Mapping[str, str], place: Place) -> Fleet:
@@ -41,7 +60,8 @@ def scenario_fleet(built: Built, bridges: pd.DataFrame, base: Fleet, texts: Mapp
         changed[name] = _column(scope.formula(texts[name], place.at(name)), base.parameters, len(base))
         if not np.isfinite(changed[name]).all():
             raise place.at(name).error("the formula has no finite value for some bridges.")
-    return Fleet(base.model, base.horizon, base.ids, base.ages, _values(built, bridges, changed))
+    values = _values(built, bridges, changed)
+    return replace(base, parameters=values, areas=values.get("deck_area", base.areas))
 
 
 def _column(expr: Expr, values: Mapping[str, Array], count: int) -> Array:

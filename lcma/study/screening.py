@@ -6,19 +6,14 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from lcma.arrays import Array
 from lcma.errors import suggest
-from lcma.formula.program import evaluate
 from lcma.nbi import bridges as usual
 from lcma.nbi import codes, screening
 from lcma.nbi.condition import ConditionModel
 from lcma.nbi.items import COMPONENTS, RATINGS
-from lcma.reliability.system import Margins, system_index
 from lcma.study.build import Built, build_model
-from lcma.study.expand import Expansion, normals_in
-from lcma.study.fleet import Fleet
 from lcma.study.inventory import RATED, SCREENING, Inventory, row_error
 from lcma.study.keys import validated
 from lcma.study.model_keys import ModelKeys
@@ -56,7 +51,7 @@ class Screening:
     @property
     def numbers(self) -> list[str]:
         """The columns that a user's table may give."""
-        return [*_RANGES, *self.costs, "pace", "replacement_cost", "closure_cost"]
+        return [*_RANGES, *self.costs, "pace", "risk_scale", "replacement_cost", "closure_cost"]
 
     def assign(self, inventory: Inventory) -> dict[str, Built]:
         """Complete the rated bridges' rows in place, and return their models."""
@@ -73,11 +68,7 @@ class Screening:
             bridges.loc[rows, "model"] = name
             for column, values in screening.derived(bridges[rows], components, self.condition).items():
                 bridges.loc[rows, column] = values
-            place = replace(
-                self.place, value=screening.model_keys(components, self.condition, self.costs), path=(name,)
-            )
-            built = build_model(validated(ModelKeys, place), place, self.on_network)
-            models[name] = replace(built, model=replace(built.model, screening=True))
+            models[name] = self._model(name, components)
         counts = Counter[str]()
         for marks, count in bridges.loc[rated, "defaults"].value_counts().items():
             counts.update(dict.fromkeys(filter(None, str(marks).split(",")), count))
@@ -85,7 +76,21 @@ class Screening:
             listed = ", ".join(f"{name} on {count:,}" for name, count in sorted(counts.items()))
             inventory.notes.append(f"Filled in by default, and marked in the bridges' column `defaults`: {listed}.")
         inventory.notes.append(f"Condition model: {self.condition.provenance}")
+        inventory.notes.append(
+            "This is screening, not assessment: the indices from load ratings are notional, and serve to rank. Risk in "
+            f"money is scaled by {screening.risk_scale(self.keys.failure_rate):g}, which gives typical inventories one "
+            f"failure in {1 / self.keys.failure_rate:,.0f} bridge-years."
+        )
         return models
+
+    def _model(self, name: str, components: list[str]) -> Built:
+        keys = screening.model_keys(components, self.condition, self.costs, self.keys.failure_rate)
+        place = replace(self.place, value=keys, path=(name,))
+        built = build_model(validated(ModelKeys, place), place, self.on_network)
+        # A repair renews the condition of the structure that is there, which may be a replacement.
+        repair = {component: replace(part, restores=True) for component, part in built.model.actions["repair"].items()}
+        actions = {**built.model.actions, "repair": repair}
+        return replace(built, model=replace(built.model, actions=actions, screening=True))
 
     def _complete(self, bridges: pd.DataFrame, rated: Array, inventory: Inventory) -> None:
         for name, (low, high) in _RANGES.items():
@@ -134,22 +139,3 @@ class Screening:
                 marks = marks.where(~gap, marks + "," + name)
         bridges["defaults"] = marks.str.lstrip(",")
         bridges["poor"] = bridges[list(RATINGS)].min(axis=1) <= 4
-
-    def risk_scale(self, fleets: list[Fleet]) -> float:
-        """The factor that brings the mean notional pf of year 0 to the stated failure rate.
-
-        It has three digits, so that an edit to one bridge seldom changes the risk of all the others.
-        """
-        total = sum(ndtr(-_index_today(fleet)).sum() for fleet in fleets)
-        return float(f"{self.keys.failure_rate * sum(map(len, fleets)) / max(total, 1e-300):.3g}")
-
-
-def _index_today(fleet: Fleet) -> Array:
-    """The margins are normal with a known scatter, so their medians give their indices."""
-    betas = []
-    for i, component in enumerate(fleet.model.components):
-        margin = Expansion(fleet.model, i).of(component.modes["limit_state"])
-        medians = dict.fromkeys(normals_in(margin), 0.0)
-        betas.append(evaluate(margin, {**fleet.parameters, **medians, "#age": fleet.ages}) / screening.SCATTER)
-    assert fleet.model.dependence is not None and fleet.model.dependence.number is not None
-    return system_index(fleet.model.system, Margins(np.array(betas), fleet.model.dependence.number))

@@ -43,7 +43,7 @@ class NbiKeys(Section):
     costs: str | None = key("A file of unit costs that override the shipped ones.", None)
     year: int | None = key("Year 0, where a table gives year_built; by default this year.", None, ge=1800, le=2500)
     failure_rate: float = key(
-        "Failures a bridge-year over the inventory, which scales the risk.", 1 / 14_000, gt=0, le=1
+        "Failures a bridge-year in a typical inventory; it scales the risk.", 1 / 14_000, gt=0, le=1
     )
 
 

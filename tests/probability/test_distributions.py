@@ -101,7 +101,7 @@ def test_nataf_for_uniforms_and_its_reach():
     ],
 )
 def test_lifetimes_equal_scipy(family, shape, peer):
-    time = np.array([-3.0, 0, 1, 30, 80])
-    total, hazard = hazards(family, time, np.array(0.02), np.array(shape))
+    time = np.array([0.0, 1, 30, 80])
+    total, slope = hazards(family, 0.02 * time, np.array(shape))
     assert np.exp(-total) == pytest.approx(peer.sf(time))
-    assert hazard == pytest.approx(peer.pdf(time) / peer.sf(time))
+    assert 0.02 * slope == pytest.approx(peer.pdf(time) / peer.sf(time))

@@ -166,7 +166,7 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, clean):
     )
     assert found.system.equals(clean)
     assert found.bridges[["Zip", "Los"]].values.tolist() == [["1200", 2], ["0815", 1.5]]
-    assert "'Los' (Did you mean 'loss'?), 'Zip'" in found.warnings["message"].item()
+    assert "'Los' (Did you mean 'loss'?), 'Zip'" in " ".join(found.warnings["message"])
 
 
 def test_one_bridges_failure_is_listed_and_costs_no_other(clean):
@@ -176,7 +176,8 @@ def test_one_bridges_failure_is_listed_and_costs_no_other(clean):
     )
     assert of(found.system, bridge="NO")["beta"].isna().all()
     assert np.isfinite(of(found.components, bridge="NO", component="girder")["beta"]).all()
-    assert set(zip(found.warnings["bridge"], found.warnings["kind"], strict=True)) == {("NO", "not computed")}
+    warnings = found.warnings.query("kind != 'note'")
+    assert set(zip(warnings["bridge"], warnings["kind"], strict=True)) == {("NO", "not computed")}
 
 
 WORDS = [match.span() for match in re.finditer(r"[\w.]+|\{[^{}]*\}|\[[^]]*\]", GOOD)]

@@ -6,6 +6,7 @@ from scipy.special import ndtr
 
 import lcma
 from lcma.nbi.condition import ConditionModel
+from lcma.nbi.screening import TYPICAL_PF
 from tests.reference import shared
 from tests.studies import analyze, fixed, load, normal, of, steps, write
 
@@ -49,7 +50,8 @@ def test_the_risk_is_scaled_to_the_failure_rate(rate):
         {"id": "c", "culvert_rating": 5, "deck_area": 350, "adt": 1000, "detour_km": 0},
     ]
     today = screen(*bridges, nbi={"failure_rate": rate}).system.query("year == 0")
-    assert (today["risk"] / (700_000 + 1_500_000 + 100 * 1000)).mean() == pytest.approx(rate, rel=5e-3)
+    scale = today["risk"] / today["pf"] / (700_000 + 1_500_000 + 100 * 1000)
+    assert scale.to_numpy() == pytest.approx(rate / TYPICAL_PF, rel=5e-3)
     assert today["pf"].to_numpy() == pytest.approx(ndtr(-today["beta"].to_numpy()))
 
 

@@ -1,24 +1,19 @@
-"""One shard's candidate plans for a budget."""
+"""One shard's spaces of plans for a budget, and the plans to start from."""
 
-from lcma.formula.expr import Expr
-from lcma.lifecycle.lifecycle import Lifecycle
+import pickle
+
+import pandas as pd
+
 from lcma.pipeline.exchange import with_closures
 from lcma.pipeline.task import Output
 from lcma.policies.budget.candidates import candidates
+from lcma.policies.budget.terms import Terms
 from lcma.reliability.methods import Method
 from lcma.study.fleet import Fleet
-from lcma.study.policy_keys import Budget
 from lcma.tables import Tables
 
 
-def run(
-    fleet: Fleet,
-    method: Method,
-    policy: Budget,
-    actions: list[str],
-    residual: Expr | None,
-    discount_rate: float,
-    closures: Tables,
-) -> Output:
-    found = candidates(Lifecycle(with_closures(fleet, closures), method), policy, actions, residual, discount_rate)
-    return {f"_{name}": frame for name, frame in found.items()}
+def run(fleet: Fleet, method: Method, terms: Terms, is_served: bool, closures: Tables) -> Output:
+    found = candidates(with_closures(fleet, closures), method, terms, is_served)
+    spaces = pd.DataFrame({"space": pd.Series([pickle.dumps(space) for space in found.spaces], dtype=object)})
+    return {"_bridges": found.bridges, "_plans": found.plans.to_frame(), "_spaces": spaces}

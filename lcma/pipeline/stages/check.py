@@ -1,4 +1,4 @@
-"""Sample the decisive cases of one model, and warn where the reported index is off."""
+"""Sample the chosen cases of one model, and warn for every bridge whose index is off or is likely to be."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,64 +8,122 @@ import pandas as pd
 
 from lcma.lifecycle.check import Checker
 from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.states import Cases
 from lcma.lifecycle.timeline import Timeline
-from lcma.pipeline.cases import chosen, rebuilt
+from lcma.pipeline.cases import DECISIVE, chosen, quota, rebuilt
 from lcma.pipeline.task import Output
 from lcma.reliability.methods import Method
 from lcma.study.fleet import Fleet
 from lcma.tables import Tables, table
 
+_TRACK = ["scenario", "bridge", "policy"]
+_MUCH_UNDEFINED = 0.05  # of pf
 
-def run(fleets: dict[str, Fleet], method: Method, model: str, indicators: Tables) -> Output:
-    rows = []
-    for case, checker, states in _solved(chosen(indicators.read("_cases")), fleets, method):
-        where = {name: getattr(case, name) for name in ("scenario", "bridge", "policy", "year", "case")}
-        for found in checker.compare(states):
+
+def run(fleets: dict[str, Fleet], method: Method, model: str, tracks: int, indicators: Tables) -> Output:
+    """`tracks` is the number of the model's bridges, times its scenarios and policies."""
+    cases = chosen(indicators.read("_cases"), quota(next(iter(fleets.values())).model))
+    rows = [row for scenario, own in cases.groupby("scenario") for row in _compared(own, fleets[scenario], method)]
+    checks = table("check", pd.DataFrame(rows))
+    words = _Words(model, method)
+    unsampled = _not_sampled(indicators.read("_estimates"), checks)
+    warnings = [*words.sampled(checks), *words.estimated(unsampled), *words.undefined(checks)]
+    warnings += words.unknown(checks, tracks - len(pd.concat([checks[_TRACK], unsampled[_TRACK]]).drop_duplicates()))
+    return {"check": checks, "_warnings": table("warnings", pd.DataFrame(warnings))}
+
+
+def _compared(cases: pd.DataFrame, empty: Fleet, method: Method) -> Iterator[dict[str, object]]:
+    """The cases of one scenario are solved together, which takes little longer than one of them."""
+    fleet, plan = rebuilt(cases, empty)
+    life = Lifecycle(fleet, method)
+    timeline, checker = Timeline(life.states), Checker(life)
+    timeline.follow(plan)
+    states = timeline.at(np.arange(len(cases)), cases["year"].to_numpy())
+    for case, comparisons in zip(
+        cases.itertuples(), checker.compare(states, cases["case"].isin(DECISIVE)), strict=True
+    ):
+        where = {name: getattr(case, name) for name in (*_TRACK, "year", "case")}
+        for found in comparisons:
             own = {name: getattr(found, name) for name in ("component", "beta", "difference", "flagged")}
             sampled = {"sampled_beta": found.sampled.beta, "cov": found.sampled.cov}
-            rows.append(where | own | sampled | {"undefined_share": found.sampled.undefined})
-    checks = table("check", pd.DataFrame(rows))
-    return {"check": checks, "_warnings": table("warnings", pd.DataFrame(_warnings(checks, method, model)))}
+            yield where | own | sampled | {"undefined_share": found.sampled.undefined}
 
 
-def _solved(cases: pd.DataFrame, fleets: dict[str, Fleet], method: Method) -> Iterator[tuple[Any, Checker, Cases]]:
-    """The cases of one bridge are solved together, which takes little longer than one of them."""
-    for (scenario, _), group in cases.groupby(["scenario", "bridge"], sort=False):
-        fleet, plan = rebuilt(group, fleets[scenario])
-        life, tracks = Lifecycle(fleet, method), np.arange(len(group))
-        timeline, checker = Timeline(life.states, 0 * tracks), Checker(life)
-        timeline.follow(plan)
-        states = timeline.at(tracks, group["year"].to_numpy())
-        life.modes.solve(states)
-        yield from ((case, checker, states.take(tracks[[i]])) for i, case in enumerate(group.itertuples()))
+def _not_sampled(estimates: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
+    """The largest estimate of each bridge and policy, unless sampling has put it right or has warned already."""
+    worst = estimates.iloc[np.argsort(-estimates["difference"].abs().to_numpy(), kind="stable")].drop_duplicates(_TRACK)
+    for columns, settled in (([*_TRACK, "year"], checks), (_TRACK, checks[checks["flagged"]])):
+        worst = worst[~pd.MultiIndex.from_frame(worst[columns]).isin(pd.MultiIndex.from_frame(settled[columns]))]
+    return worst
 
 
-def _warnings(checks: pd.DataFrame, method: Method, model: str) -> Iterator[dict[str, object]]:
-    def warning(row: pd.Series, kind: str, message: str) -> dict[str, object]:
-        part = "the system" if pd.isna(row["component"]) else f"'{row['component']}'"
-        place = row[["scenario", "bridge", "policy", "year"]].to_dict()
-        return place | {"kind": kind, "message": f"In the model '{model}', for {part} in year {row['year']}, {message}"}
+class _Words:
+    def __init__(self, model: str, method: Method) -> None:
+        self.model, self.method = model, method
 
-    if checks["flagged"].any():
-        row = checks.loc[checks["difference"].abs().fillna(np.inf).where(checks["flagged"]).idxmax()]
-        source = method.name.upper()
-        mend = "Lower `target_cov`." if method.name == "sampling" else "Use `method: sampling` for this study."
-        if pd.isna(row["component"]) and method.system != "exact":
-            source = f"{source} with `system_method: {method.system}`"
-            mend = "If `beta_exact` is off too, use `method: sampling`; if not, `system_method: exact`."
-        side = "unsafe" if row["difference"] > 0 else "safe"
-        message = (
-            f"{source} gives beta {row['beta']:.2f} but sampling gives {row['sampled_beta']:.2f}: it is off by "
-            f"{abs(row['difference']):.2f}, on the {side} side. {mend}"
-        )
-        if np.isnan(row["sampled_beta"]):
-            message = f"sampling found no failure to confirm the beta of {row['beta']:.2f}. Check the limit states."
-        yield warning(row, "inaccurate", message)
-    if (checks["undefined_share"] > 0.05).any():
-        row = checks.loc[checks["undefined_share"].idxmax()]
-        message = (
-            f"{row['undefined_share']:.0%} of the sampled pf comes from values at which a limit state is undefined, "
-            "which count as failures. If they cannot occur, truncate the variable with `lower` or `upper`."
-        )
-        yield warning(row, "undefined", message)
+    def sampled(self, checks: pd.DataFrame) -> Iterator[dict[str, object]]:
+        off = checks[checks["flagged"]]
+        worst_first = off.iloc[np.argsort(-off["difference"].abs().fillna(np.inf).to_numpy(), kind="stable")]
+        for _, rows in worst_first.groupby(_TRACK):
+            row = next(rows.itertuples())
+            message = f"sampling found no failure to confirm the beta of {row.beta:.2f}. Check the limit states."
+            if not np.isnan(row.sampled_beta):
+                others = ", ".join(map(str, sorted(set(rows["year"]) - {row.year})))
+                also = f" Of the other years that were sampled, these are off too: {others}." if others else ""
+                message = (
+                    f"{self._source(row)} gives beta {row.beta:.2f} but sampling gives {row.sampled_beta:.2f}: it is "
+                    f"off by {abs(row.difference):.2f}, on the {_side(row)} side.{also} {self._mend(row)}"
+                )
+            yield self._warning(row, "inaccurate", message)
+
+    def estimated(self, estimates: pd.DataFrame) -> Iterator[dict[str, object]]:
+        for row in estimates.itertuples():
+            also = f", and by 0.1 or more in {row.years - 1} other years" if row.years > 1 else ""
+            message = (
+                f"{self._source(row)} gives beta {row.beta:.2f}, which is estimated to be off by "
+                f"{abs(row.difference):.2f} on the {_side(row)} side{also}. It was not sampled. {self._mend(row)}"
+            )
+            yield self._warning(row, "inaccurate", message)
+
+    def undefined(self, checks: pd.DataFrame) -> Iterator[dict[str, object]]:
+        if (checks["undefined_share"] > _MUCH_UNDEFINED).any():
+            row = next(checks.loc[[checks["undefined_share"].idxmax()]].itertuples())
+            message = (
+                f"{row.undefined_share:.0%} of the sampled pf comes from values at which a limit state is undefined, "
+                "which count as failures. If they cannot occur, truncate the variable with `lower` or `upper`."
+            )
+            yield self._warning(row, "undefined", message)
+
+    def unknown(self, checks: pd.DataFrame, untouched: int) -> Iterator[dict[str, object]]:
+        """An error that sampling found on some bridges casts doubt on the others of the model."""
+        flagged = checks.groupby(_TRACK)["flagged"].any()
+        if untouched and flagged.any():
+            message = (
+                f"In the model '{self.model}', sampling found an index off by 0.1 or more for {flagged.sum():,} of "
+                f"{len(flagged):,} pairs of a bridge and a policy. Another {untouched:,} were not sampled, and may be "
+                "off too."
+            )
+            yield {"kind": "inaccurate", "message": message}
+
+    def _warning(self, row: Any, kind: str, message: str) -> dict[str, object]:
+        part = "the system" if pd.isna(row.component) else f"'{row.component}'"
+        place = {name: getattr(row, name) for name in (*_TRACK, "year")}
+        return place | {
+            "kind": kind,
+            "message": f"In the model '{self.model}', for {part} in year {row.year}, {message}",
+        }
+
+    def _is_classical(self, row: Any) -> bool:
+        return pd.isna(row.component) and self.method.system != "exact"
+
+    def _source(self, row: Any) -> str:
+        name = self.method.name.upper()
+        return f"{name} with `system_method: {self.method.system}`" if self._is_classical(row) else name
+
+    def _mend(self, row: Any) -> str:
+        if self._is_classical(row):
+            return "If `beta_exact` is off too, use `method: sampling`; if not, `system_method: exact`."
+        return "Lower `target_cov`." if self.method.name == "sampling" else "Use `method: sampling` for this study."
+
+
+def _side(row: Any) -> str:
+    return "unsafe" if row.difference > 0 else "safe"

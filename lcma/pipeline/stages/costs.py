@@ -8,7 +8,7 @@ import pandas as pd
 
 from lcma.arrays import Array, Columns
 from lcma.lifecycle.indicators import priced
-from lcma.lifecycle.lifecycle import COLUMN, Lifecycle, past
+from lcma.lifecycle.lifecycle import COLUMN, Lifecycle, limited_values, past
 from lcma.pipeline.exchange import by_id, keys, with_closures
 from lcma.pipeline.stages.totals import BETA_STEP
 from lcma.pipeline.task import Output, Parts
@@ -37,6 +37,7 @@ def run(
         "programme": stacked("programme", [a.steps("programme") for a in accounts if "risk_removed" in a.plan]),
         "summary": lambda: stacked("summary", [account.summary(accounts[0]) for account in accounts]),
         "_sums": lambda: pd.concat([account.sums() for account in accounts]),
+        "_recounted": accounts[0].recounted,
         "_betas": lambda: pd.concat([account.betas() for account in accounts]),
     }
 
@@ -57,7 +58,7 @@ class _Account:
     @cached_property
     def system(self) -> Columns:
         frame = self.tables.read("system")
-        return {name: frame[name].to_numpy().reshape(len(self.life.fleet), -1) for name in COLUMN.values()}
+        return {name: frame[name].to_numpy().reshape(len(self.life.fleet), -1) for name in (*COLUMN.values(), "pf")}
 
     def yearly(self, column: str) -> Array:
         """The sum over each year's actions, (bridges, years)."""
@@ -80,7 +81,7 @@ class _Account:
         )
 
     def beyond(self, limit: tuple[str, float]) -> Array:
-        return past(limit[0], self.system[COLUMN[limit[0]]], limit[1])
+        return past(limit[0], limited_values(limit[0], self.system), limit[1])
 
     def summary(self, untreated: "_Account") -> pd.DataFrame:
         fleet, system = self.life.fleet, self.system
@@ -101,7 +102,7 @@ class _Account:
         """What adds up over shards."""
         system, cost = self.system, self.yearly("cost")
         rated = ~np.isnan(system["availability"])
-        area = rated * self.life.fleet.parameters.get("deck_area", np.ones(len(cost)))[:, None]
+        area = rated * self.life.fleet.areas[:, None]
         parts = {
             "bridges": np.ones(cost.shape),
             "cost": cost,
@@ -122,6 +123,13 @@ class _Account:
         return pd.DataFrame(
             self.labels | sums | {"year": np.arange(cost.shape[1]), "lowest_beta": np.fmin.reduce(system["beta"])}
         )
+
+    def recounted(self) -> pd.DataFrame:
+        """The bridges whose summed risk counts more than one failure.  A notional pf is scaled far down
+        before it is priced, so screening has none."""
+        failures = np.where(self.system["risk"] > 0, self.system["pf"], 0).sum(axis=1)
+        rows = np.flatnonzero((failures > 1) & (not self.life.model.screening))
+        return pd.DataFrame({"bridge": texts(self.life.fleet.ids, rows), "failures": failures[rows]})
 
     def betas(self) -> pd.DataFrame:
         """How many bridges have each index in each year, rounded to `BETA_STEP`."""

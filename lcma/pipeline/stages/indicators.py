@@ -1,7 +1,7 @@
 """The published tables of one policy on one shard, and what the user must be told about them."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,11 @@ from scipy.special import ndtr
 
 from lcma.arrays import Array, Columns
 from lcma.lifecycle.design_points import design_points
+from lcma.lifecycle.doubt import doubt
 from lcma.lifecycle.indicators import Indicators, indicators
-from lcma.lifecycle.lifecycle import COLUMN, Lifecycle, past
+from lcma.lifecycle.lifecycle import Lifecycle, limited_values, past
 from lcma.lifecycle.timeline import Timeline, plan_of
-from lcma.pipeline.cases import decisive_cases
+from lcma.pipeline.cases import Tracks, estimated_errors, offered
 from lcma.pipeline.exchange import by_id, keys, to_columns, to_modes, with_closures
 from lcma.pipeline.task import Output
 from lcma.policies.outcome import Finding
@@ -22,7 +23,10 @@ from lcma.study.fleet import Fleet
 from lcma.tables import Tables, table, texts
 
 _CLASSICAL = {"exact": (), "equivalent": ("beta_exact",), "ditlevsen": ("beta_exact", "pf_lower", "pf_upper")}
-_METHODS = {Route.DIRECT: "form", Route.SEARCHED: "form", Route.SORM: "sorm", Route.SAMPLED: "sampling"}
+_METHODS = dict.fromkeys((Route.DIRECT, Route.SEARCHED, Route.PLANE), "form") | {
+    Route.SORM: "sorm",
+    Route.SAMPLED: "sampling",
+}
 
 
 def run(
@@ -36,18 +40,20 @@ def run(
     system: Tables,
     closures: Tables,
 ) -> Output:
-    life, labels = Lifecycle(with_closures(fleet, closures), method), {"scenario": scenario, "policy": policy}
+    labels = {"scenario": scenario, "policy": policy}
     plan, solved = schedule.read("_plan"), to_modes(form.read("_modes"))
     plan = plan if len(plan.columns) else plan_of([])
+    life = Lifecycle(with_closures(fleet, closures), method, solved if solved and not len(plan) else None)
     if "probability" in plan:
         found = Indicators(*(to_columns(schedule.read(f"_expected_{part}")) for part in ("system", "components")))
     else:
-        found = indicators(life, plan, to_columns(system.read("_safety")))
+        safety = to_columns(system.read("_safety"))
+        found = indicators(life, plan, safety)
     count = len(fleet) * (fleet.horizon + 1)
     found.system |= {name: found.system.get(name, np.full(count, np.nan)) for name in _CLASSICAL[method.system]}
     beyond = {}
     if limit:
-        values = found.system[COLUMN[limit[0]]]
+        values = limited_values(limit[0], found.system)
         beyond["past_limit"] = pd.arrays.BooleanArray(past(limit[0], values, limit[1]), np.isnan(values))
     findings = pd.DataFrame(_findings(life, found, solved, limit), columns=Finding._fields)
     findings = findings[(findings["kind"] != "sampled") | findings["bridge"].isin(plan["bridge"]) | (policy == "none")]
@@ -57,8 +63,13 @@ def run(
         "_warnings": table("warnings", by_id(fleet, labels, pd.concat([schedule.read("_findings"), findings]))),
         "_plan": plan.assign(policy=policy),
     }
-    if solved:
-        output["_cases"] = partial(decisive_cases, fleet, labels, plan, found, limit)
+    if fleet.model.modes:
+        if "probability" in plan:
+            tracks = cache(partial(_branch_tracks, life, schedule.read("_branch_steps")))
+        else:
+            tracks = cache(partial(_tracks, life, np.arange(len(fleet)), plan, solved, safety))
+        output["_cases"] = lambda: offered(fleet, labels, tracks(), limit)
+        output["_estimates"] = lambda: estimated_errors(fleet, labels, tracks())
     if solved and not fleet.model.screening:
         output |= {
             "modes": partial(_modes, fleet, labels, solved),
@@ -68,6 +79,26 @@ def run(
         if len(own := schedule.read(f"_{name}")):
             output[name] = table(name, by_id(fleet, labels, own))
     return output
+
+
+def _tracks(life: Lifecycle, bridges: Array, plan: pd.DataFrame, solved: list[Columns], safety: Columns) -> Tracks:
+    acted = np.zeros((len(bridges), life.fleet.horizon + 1), bool)
+    acted[plan["bridge"], plan["year"]] = True
+    beta = safety["beta"] if "beta" in safety else np.fmin.reduce(safety["betas"])
+    return Tracks(bridges, plan, beta.reshape(acted.shape), doubt(life.safety, solved, safety, acted))
+
+
+def _branch_tracks(life: Lifecycle, steps: pd.DataFrame) -> Tracks:
+    """An expectation is as good as its branches: the likeliest two, and the weakest, which has no actions."""
+    each = 3
+    likeliest = steps[steps["branch"] < each - 1]
+    plan = plan_of(
+        zip(likeliest["bridge"] * each + likeliest["branch"], likeliest["year"], likeliest["action"], strict=True)
+    )
+    timeline = Timeline(life.states, np.arange(len(life.fleet)).repeat(each))
+    timeline.follow(plan)
+    solved = life.modes.solve(timeline.cases())
+    return _tracks(life, timeline.bridges, plan, solved, life.safety.evaluate(timeline.cases(), True, solved))
 
 
 def _components(fleet: Fleet, labels: dict[str, str], columns: Columns) -> pd.DataFrame:
@@ -134,7 +165,7 @@ def _findings(
         yield from each(~(found.system["risk"] >= 0) & ~np.isnan(found.system["pf"]), "not computed", message)
     if limit:
         message = f"The {limit[0]} limit of {limit[1]:g} is not met {{when}}, even after all that the policy can do."
-        yield from each(past(limit[0], found.system[COLUMN[limit[0]]], limit[1]), "limit missed", message)
+        yield from each(past(limit[0], limited_values(limit[0], found.system), limit[1]), "limit missed", message)
     if solved and life.method.name == "sampling":
         target, covs = life.method.precision.cov, [mode["cov"] for mode in solved]
         loose = ~np.all([cov <= 1.001 * target for cov in covs], axis=0) & ~np.isnan([m["beta"] for m in solved]).any(

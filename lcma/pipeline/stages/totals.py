@@ -1,5 +1,7 @@
 """The whole network year by year, and every warning in one table."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from lcma.pipeline.task import Output
@@ -12,9 +14,22 @@ _BY = ["scenario", "policy", "year"]
 def run(notes: tuple[str, ...], shards: Tables, warned: Tables) -> Output:
     found = warned.read("_warnings").sort_values(["scenario", "policy", "bridge"], kind="stable", ignore_index=True)
     return {
-        "warnings": stacked("warnings", [found, table("warnings", {"kind": "note", "message": list(notes)})]),
+        "warnings": stacked(
+            "warnings", [found, table("warnings", {"kind": "note", "message": [*_recounted(shards), *notes]})]
+        ),
         "totals": lambda: _totals(shards),
     }
+
+
+def _recounted(shards: Tables) -> Iterator[str]:
+    rows = shards.read("_recounted").sort_values(["failures", "bridge"], ascending=[False, True])
+    if len(rows):
+        others = rows["bridge"].nunique() - 1
+        yield (
+            "Risk summed over the years (`summary.risk`) counts a failure again in every year, so it overstates the "
+            f"expected loss at first failure. Without maintenance it counts {rows['failures'].iloc[0]:.2g} failures of "
+            f"bridge '{rows['bridge'].iloc[0]}'" + (f", and over one for {others:,} more." if others else ".")
+        )
 
 
 def _totals(shards: Tables) -> pd.DataFrame:

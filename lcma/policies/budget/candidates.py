@@ -1,253 +1,162 @@
-"""Each bridge's candidate plans, with what they cost in each year and what they leave at risk."""
+"""What the choice among bridges needs from one shard: each bridge's space of plans, and some plans to start from.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations
-from math import comb
+None of it depends on the amounts, so another budget repeats only the choice.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from lcma.arrays import Array, blocks, groups
-from lcma.formula.expr import Expr
-from lcma.formula.program import evaluate
-from lcma.lifecycle.indicators import ages
+from lcma.arrays import Array, blocks, distinct, groups
 from lcma.lifecycle.lifecycle import Lifecycle, past
-from lcma.lifecycle.states import Cases
-from lcma.lifecycle.timeline import Timeline, plan_of
-from lcma.study.model import BY_LIFETIME
-from lcma.study.policy_keys import Budget
+from lcma.lifecycle.timeline import Timeline
+from lcma.policies.budget.appraisal import Appraiser
+from lcma.policies.budget.graph import Moves
+from lcma.policies.budget.plans import Plans
+from lcma.policies.budget.search import Found, search
+from lcma.policies.budget.space import PlanSpace, graphs_of, plan_space
+from lcma.policies.budget.terms import Figures, Prices, Terms
+from lcma.reliability.methods import Method
+from lcma.study.fleet import Fleet
+from lcma.study.model import names_in
 
-MOST_PLANS = 1400
-_SEQUENCES = 30  # kept for a bridge, where not every sequence is listed
-
-Steps = tuple[tuple[int, str], ...]
-
-
-def sequences(life: Lifecycle, actions: Sequence[str], years: int) -> tuple[list[Steps], bool]:
-    """Doing nothing, each action in each year, and all sequences up to the length that `MOST_PLANS` allows; and
-    whether those are all there are. If not even all pairs fit, a renewal follows a lesser action at the pause's end."""
-    renews = {name: all(part.effect == "replace" for part in life.model.actions[name].values()) for name in actions}
-    steps = [(year, name) for year in range(years) for name in sorted(actions, key=lambda name: not renews[name])]
-    plans: list[Steps] = [(), *((step,) for step in steps)]
-    for length in range(2, len(steps) + 1):
-        if len(plans) + comb(len(steps), length) > MOST_PLANS:
-            pairs = (
-                [(a, b) for a, b in combinations(steps, 2) if a[0] == b[0] or not renews[a[1]]] if length == 2 else []
-            )
-            pairs.sort(key=lambda pair: (pair[1][0] - pair[0][0]) % 5)
-            return plans + pairs[: max(MOST_PLANS - len(plans), 0)], False
-        plans += combinations(steps, length)
-    return plans, True
+_NUMBERS = 600_000  # nodes x bridges in one space, which keeps the memory flat
+_MONEY_PRICES = (0.5, 2.0, 8.0, 40.0)  # what a unit of the budget may be worth beyond itself, from ample to scarce
+_WIDER = (64, 1024)  # for a bridge whose floor the first search could not keep
 
 
 @dataclass(frozen=True)
-class Appraisal:
-    """Arrays over (bridges, plans); `spending` is (bridges, plans, budget years)."""
-
-    cost: Array
-    risk: Array
-    residual: Array
-    poor: Array
-    allowed: Array
-    spending: Array
-    pf: Array  # without maintenance, (bridges, budget years)
+class Candidates:
+    bridges: pd.DataFrame
+    """A row for each, with its figures without maintenance."""
+    plans: Plans
+    spaces: list[PlanSpace]
+    """They leave out the bridges for which doing nothing is proved best at any budget."""
 
 
-class Appraiser:
-    """The states that a plan leads through are the same for every bridge, so each is solved once a bridge."""
-
-    def __init__(self, life: Lifecycle, plans: list[Steps], policy: Budget, residual: Expr | None, rate: float) -> None:
-        self.life, self.plans, self.policy, self.residual = life, plans, policy, residual
-        self.discounts, self.years = life.fleet.discounts(rate), len(policy.budgets(life.fleet.horizon))
-        timeline = Timeline(life.states, np.zeros(len(plans), int))
-        self.steps = plan_of((i, *step) for i, plan in enumerate(plans) for step in plan)
-        self.before, self.states = timeline.follow(self.steps).states, timeline.states
-        model = life.model
-        self.timeless = "t" not in set().union(
-            *(model.reads(i, [*c.modes.values(), model.dependence]) for i, c in enumerate(model.components)),
-            *(pair.rho.names for pair in model.correlations),
-        )
-        self.plain_stakes = not any(
-            model.reads(i, [c.cost]) - life.fleet.parameters.keys() - {"t"} for i, c in enumerate(model.components)
-        )
-
-    def _spread(self, bridges: Array, states: Array, timeless: bool = False) -> tuple[Cases, Array]:
-        """Each bridge in each distinct joint state, and for each given joint state its column among those."""
-        flat, table = states.reshape(len(states), -1), self.life.states
-        keys = flat
-        if timeless:
-            found, back = np.unique(flat, return_inverse=True)
-            keys = np.array(
-                [
-                    table.number(table.all[n]._replace(t=0, held=table.all[n].held * (table.all[n].since >= 0)))
-                    for n in found
-                ]
-            )[back]
-        _, first, columns = np.unique(keys, axis=1, return_index=True, return_inverse=True)
-        return Cases(bridges.repeat(len(first)), np.tile(flat[:, first], len(bridges))), columns.reshape(
-            states.shape[1:]
-        )
-
-    def _value(self, indicator: str, bridges: Array, states: Array) -> tuple[Array, Array]:
-        cases, columns = self._spread(bridges, states, self.timeless and indicator == "reliability")
-        return self.life.value(indicator, cases).reshape(len(bridges), -1), columns
-
-    def appraise(self, bridges: Array) -> Appraisal:
-        life, shape = self.life, (len(bridges), len(self.plans))
-        beta, columns = self._value("reliability", bridges, self.states)
-        pf, risk, allowed, floor = ndtr(-beta), np.zeros(shape), np.ones(shape, bool), self.policy.floor
-        cases, places = self._spread(bridges, self.states[:, :1] if self.plain_stakes else self.states)
-        stakes = life.stakes(cases)
-        stake = (stakes["direct"] + stakes["indirect"]).reshape(len(bridges), -1)
-        for year, discount in enumerate(self.discounts):
-            yearly = pf[:, columns[:, year]] * stake[:, places[:, year]]
-            risk += discount * yearly
-            if floor and year < self.years and floor.indicator in ("reliability", "risk"):
-                allowed &= ~past(
-                    floor.indicator, yearly if floor.indicator == "risk" else beta[:, columns[:, year]], floor.limit
-                )
-        if floor and floor.indicator in BY_LIFETIME and life.model.defines(floor.indicator):
-            values, where = self._value(floor.indicator, bridges, self.states[:, :, : self.years])
-            allowed &= ~past(floor.indicator, values, floor.limit)[:, where].any(axis=2)
-        poor = np.full(shape, np.nan)
-        if life.model.defines("availability"):
-            values, where = self._value("availability", bridges, self.states[:, :, self.years - 1])
-            poor = 1 - values[:, where]
-        cost, spending = self._prices(bridges)
-        return Appraisal(cost, risk, self._residual(bridges), poor, allowed, spending, pf[:, columns[0, : self.years]])
-
-    def _prices(self, bridges: Array) -> tuple[Array, Array]:
-        cost, spending = (
-            np.zeros((len(self.plans), len(bridges))),
-            np.zeros((len(self.plans), self.years, len(bridges))),
-        )
-        plans, years = self.steps["bridge"].to_numpy(), self.steps["year"].to_numpy()
-        for name, rows in self.steps.groupby("action").indices.items():
-            cases, columns = self._spread(bridges, self.before[:, rows])
-            own, users = self.life.prices(str(name), cases).reshape(2, len(bridges), -1)
-            for row, column in zip(rows, columns, strict=True):
-                spending[plans[row], years[row]] += own[:, column]
-                cost[plans[row]] += (own[:, column] + users[:, column]) * self.discounts[years[row]]
-        return cost.T, spending.transpose(2, 0, 1)
-
-    def _residual(self, bridges: Array) -> Array:
-        life = self.life
-        if self.residual is None:
-            return np.zeros((len(bridges), len(self.plans)))
-        cases, columns = self._spread(bridges, self.states[:, :, -1])
-        values = {name: column[cases.bridge] for name, column in life.fleet.parameters.items()} | {
-            "t": life.fleet.horizon
-        }
-        total = np.zeros(len(cases))
-        for c, (component, states) in enumerate(zip(life.model.components, cases.states, strict=True)):
-            own = {
-                "age": ages(life, c, cases.bridge, states),
-                "cost": life.formulas.mean(c, component.cost, cases.bridge, states),
-            }
-            own["availability"] = life.survival.component(c, cases.bridge, states)["up"]
-            total += evaluate(self.residual, values | own)
-        return total.reshape(len(bridges), -1)[:, columns] * self.discounts[-1]
+def first_width(space: PlanSpace) -> int:
+    """With true figures at every node the bound is exact, and a second plan is kept only for ties with the limits."""
+    return 2 if space.appraiser is None else 6
 
 
-def candidates(
-    life: Lifecycle, policy: Budget, actions: list[str], residual: Expr | None, rate: float
-) -> dict[str, pd.DataFrame]:
-    """`plans` has a row for each plan worth considering, and `bridges` one for each bridge."""
-    fleet = life.fleet
-    listed, complete = sequences(life, actions, len(policy.budgets(fleet.horizon)))
-    promised: dict[Steps, int] = {(): 0}
-    kinds = np.zeros(len(fleet), int)
-    for bridge in np.flatnonzero(np.isin(fleet.ids, [project.bridge for project in policy.committed])):
-        steps = tuple(sorted({(p.year, p.action) for p in policy.committed if p.bridge == fleet.ids[bridge]}))
-        kinds[bridge] = promised.setdefault(steps, len(promised))
-    frames: list[tuple[pd.DataFrame, pd.DataFrame]] = []
-    for kind, bridges in groups(kinds):
-        given = list(promised)[kind]
-        plans = (
-            [
-                (),
-                *(
-                    tuple(sorted(given + plan, key=lambda step: step[0]))
-                    for plan in listed
-                    if not set(given) & set(plan)
-                ),
-            ]
-            if given
-            else listed
-        )
-        for block in blocks(len(bridges), 2000):  # each with an evaluator of its own, to keep the memory flat
-            some = Lifecycle(fleet.take(bridges[block]), life.method)
-            frames += _tabulated(Appraiser(some, plans, policy, residual, rate), bool(given), complete)
-    return {
-        name: pd.concat(parts, ignore_index=True)
-        for name, parts in zip(("bridges", "plans"), zip(*frames, strict=True), strict=True)
+def candidates(fleet: Fleet, method: Method, terms: Terms, is_served: bool) -> Candidates:
+    """A bridge that the policy cannot serve has no plans, and still counts with its risk and its Poor area."""
+    bridges, spaces = [], []
+    plans = [Plans(np.zeros(0, object), np.zeros(0, object), Figures.zeros(0, terms.years))]
+    for appraiser, promised in _alike(fleet, method, terms):
+        own = _without_maintenance(appraiser).assign(is_committed=bool(promised))
+        own["is_served"] = is_served & own["risk"].notna()
+        own["may_have_plan"], own["least_poor"] = True, own["poor"]
+        for space in _spaces(appraiser, promised, np.flatnonzero(own["is_served"])):
+            seeds = _Seeds(space, terms, own.iloc[space.positions])
+            own.loc[space.positions, "may_have_plan"] = seeds.may_have_plan
+            own.loc[space.positions, "least_poor"] = seeds.least_poor
+            plans.append(seeds.plans)
+            spaces += [seeds.space] if len(seeds.space) else []
+        bridges.append(own)
+    return Candidates(pd.concat(bridges, ignore_index=True), Plans.joined(plans), spaces)
+
+
+def _alike(fleet: Fleet, method: Method, terms: Terms) -> Iterator[tuple[Appraiser, set[tuple[int, str]]]]:
+    """Bridges with the same commitments and the same durations of pauses share their graphs."""
+    durations = names_in(part.years for action in fleet.model.actions.values() for part in action.values())
+    promises = [{(p.year, p.action) for p in terms.committed if p.bridge == bridge} for bridge in fleet.ids]
+    columns = [values for name, values in fleet.parameters.items() if name in durations]
+    columns.append(pd.factorize(np.array([repr(sorted(own)) for own in promises], object))[0])
+    for _, rows in groups(distinct(columns, len(fleet))[1]):
+        for block in blocks(len(rows), 2000):  # each with an evaluator of its own, to keep the memory flat
+            life = Lifecycle(fleet.take(rows[block]).with_known_durations(), method)
+            yield Appraiser(life, terms), promises[rows[0]]
+
+
+def _spaces(appraiser: Appraiser, promised: set[tuple[int, str]], bridges: Array) -> Iterator[PlanSpace]:
+    if len(bridges):
+        moves = Moves.of(appraiser.life.states, appraiser.terms.actions, promised, appraiser.terms.years)
+        graphs = graphs_of(appraiser, moves)
+        nodes = sum(year.states.shape[1] for graph in graphs for year in graph.years)
+        for block in blocks(len(bridges), _NUMBERS // nodes):
+            yield plan_space(appraiser, moves, graphs, bridges[block])
+
+
+def _without_maintenance(appraiser: Appraiser) -> pd.DataFrame:
+    life, model, years = appraiser.life, appraiser.model, appraiser.terms.years
+    timeline, each = Timeline(life.states), np.arange(len(life.fleet))
+    pf = risk = np.full((len(each), len(appraiser.discounts)), np.nan)
+    if model.defines("risk"):
+        pf = ndtr(-life.value("reliability", timeline.cases())).reshape(pf.shape)
+        risk = pf * appraiser.stakes
+    last = np.array([years - 1])
+    columns = {
+        "bridge": pd.array(life.fleet.ids, dtype="str"),
+        "area": life.fleet.areas,
+        "risk": risk @ appraiser.discounts,
+        "residual": sum(appraiser.residual(c, last, each)[0] for c in range(len(model.components))),
+        "poor": appraiser.poor_area(timeline.at(each, last.repeat(len(each)))),
+        "keeps_floor": True,
     }
+    if floor := appraiser.floor:
+        values = life.value(floor.indicator, timeline.at(each.repeat(years), np.tile(np.arange(years), len(each))))
+        columns["keeps_floor"] = ~past(floor.indicator, values, floor.limit).reshape(-1, years).any(axis=1)
+    return pd.DataFrame(columns | {f"pf {year}": pf[:, year] for year in range(years)})
 
 
-def _tabulated(appraiser: Appraiser, committed: bool, complete: bool) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    fleet, plans = appraiser.life.fleet, appraiser.plans
-    texts = pd.array(["\n".join(f"{year} {name}" for year, name in plan) for plan in plans], dtype="str")
-    ids = pd.array(fleet.ids, dtype="str")
-    for block in blocks(len(fleet), 400_000 // len(plans)):
-        bridges = np.arange(len(fleet))[block]
-        found = appraiser.appraise(bridges)
-        found.allowed[:, 0] &= not committed
-        total = found.cost + found.risk - found.residual
-        area = fleet.parameters.get("deck_area", np.ones(len(fleet)))[bridges]
-        rows, columns = np.nonzero(_worthwhile(found, total, plans, appraiser.policy.max_poor is not None, complete))
-        figures = {name: getattr(found, name)[rows, columns] for name in ("cost", "risk", "residual")}
-        spending = {f"spending {year}": values for year, values in enumerate(found.spending[rows, columns].T)}
-        nothing = {"risk": found.risk[:, 0], "residual": found.residual[:, 0], "poor": area * found.poor[:, 0]}
-        pf = {f"pf {year}": values for year, values in enumerate(found.pf.T)}
-        yield (
-            pd.DataFrame(
-                {
-                    "bridge": ids[block],
-                    "area": area,
-                    "committed": committed,
-                    "may_wait": found.allowed[:, 0],
-                    **nothing,
-                    **pf,
-                }
-            ),
-            pd.DataFrame(
-                {
-                    "bridge": ids[block].take(rows),
-                    "steps": texts.take(columns),
-                    **figures,
-                    "poor": area[rows] * found.poor[rows, columns],
-                    **spending,
-                }
-            ),
-        )
+class _Seeds:
+    """Plans that are likely to be wanted at some budget. They give the rankings as fair a choice as the optimiser."""
 
+    def __init__(self, space: PlanSpace, terms: Terms, bridges: pd.DataFrame) -> None:
+        self.terms, free = terms, Prices.free(terms.years)
+        may_wait = (bridges["keeps_floor"] & ~bridges["is_committed"]).to_numpy()
+        nothing = (bridges["risk"] - bridges["residual"].fillna(0)).to_numpy()
+        best = self._searched(space, free)
+        self.may_have_plan = best.bound < np.inf
+        self.least_poor = bridges["poor"].to_numpy()
+        # Prices on money only make work dearer, so a bridge that gains nothing from free money never gains.
+        is_settled = may_wait & (best.bound >= nothing - 1e-9 * np.abs(nothing)) & (not terms.caps_poor_area)
+        live = np.flatnonzero(~is_settled)
+        self.space = space.take(live)
+        found = [self._search(prices) for prices in self._ladder()]
+        if terms.caps_poor_area:
+            found.append(self._searched(self.space, Prices(0.0, 0.0, np.zeros(terms.years), poor=1.0)))
+            self.least_poor = np.maximum(found[-1].bound, 0)
+        if not may_wait.all():
+            found.append(self._searched(self.space, Prices(1.0, 0.0, np.zeros(terms.years))))
+        is_live = ~is_settled[best.bridge]
+        parts = [(np.searchsorted(live, best.bridge[is_live]), best.taken[is_live]), self._simple_plans()]
+        parts += [(one.bridge, one.taken) for one in found]
+        plans = Plans.of(self.space, *map(np.concatenate, zip(*parts, strict=True)))
+        row = pd.Index(bridges["bridge"]).get_indexer(plans.ids)
+        is_useful = ~may_wait[row] | (plans.figures.priced(free) < nothing[row])
+        if terms.caps_poor_area:
+            is_useful |= plans.figures.poor < bridges["poor"].to_numpy()[row]
+        is_repeat = pd.DataFrame({"bridge": row, "steps": plans.texts}).duplicated().to_numpy()
+        self.plans = plans.take(is_useful & ~is_repeat & (plans.texts != ""))
 
-def _worthwhile(found: Appraisal, total: Array, plans: list[Steps], capped: bool, complete: bool) -> Array:
-    """Drop a plan if it is no better than the same plan with one action fewer, which also spends less."""
-    kept, number = found.allowed & np.isfinite(total), {plan: i for i, plan in enumerate(plans)}
-    for position in range(max(map(len, plans))):
-        pairs = [
-            (i, number[less])
-            for i, plan in enumerate(plans)
-            if len(plan) > position and (less := plan[:position] + plan[position + 1 :]) in number
-        ]
-        longer, shorter = np.array(pairs, int).reshape(-1, 2).T
-        beaten = found.allowed[:, shorter] & (total[:, shorter] <= total[:, longer])
-        if capped:
-            beaten &= ~(found.poor[:, shorter] > found.poor[:, longer] + 1e-9)
-        rows, columns = np.nonzero(beaten & kept[:, longer])
-        cheaper = (found.spending[rows, shorter[columns]] <= found.spending[rows, longer[columns]]).all(axis=1)
-        kept[rows[cheaper], longer[columns[cheaper]]] = False
-    long = np.flatnonzero([len(plan) > 1 for plan in plans])
-    if not complete and len(long) > _SEQUENCES:  # of the sequences, the best in all and the best for their money
-        saving, cost = total[:, :1] - total[:, long], np.maximum(found.cost[:, long], 1e-300)
-        scores = [saving, saving / cost, *([np.nan_to_num(found.poor[:, :1] - found.poor[:, long]) / cost] * capped)]
-        best = np.zeros(saving.shape, bool)
-        for score in scores:
-            order = np.argsort(np.where(kept[:, long], -score, np.inf), axis=1, kind="stable")
-            np.put_along_axis(best, order[:, : _SEQUENCES // len(scores)], True, axis=1)
-        kept[:, long] &= best
-    kept[:, 0] = False
-    return kept
+    def _search(self, prices: Prices) -> Found:
+        return search(self.space, prices, first_width(self.space))
+
+    @staticmethod
+    def _searched(space: PlanSpace, prices: Prices) -> Found:
+        """Wider, if need be, until every bridge has a plan or is known to have none."""
+        found = search(space, prices, first_width(space))
+        for width in _WIDER:
+            if ((found.best == np.inf) & (found.bound < np.inf)).any():
+                found = search(space, prices, width)
+        return found
+
+    def _ladder(self) -> Iterator[Prices]:
+        """The best plan as money grows scarce, and the best that starts no earlier than each year."""
+        free, years = Prices.free(self.terms.years), np.arange(self.terms.years)
+        discounts = (1 + self.terms.discount_rate) ** -years.astype(float)
+        yield from (replace(free, spending=price * discounts) for price in _MONEY_PRICES)
+        yield from (replace(free, spending=1e9 * (years < start)) for start in years[1:])
+
+    def _simple_plans(self) -> tuple[Array, Array]:
+        """Each action in each year, beside the commitments."""
+        moves, count = self.space.moves, len(self.space)
+        years, actions = np.nonzero(moves.allowed & ~moves.committed)
+        taken = np.tile(moves.committed, (len(years) + 1, 1, 1))
+        taken[np.arange(len(years)), years, actions] = True
+        return np.arange(count).repeat(len(taken)), np.tile(taken, (count, 1, 1))

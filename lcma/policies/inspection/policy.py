@@ -8,17 +8,21 @@ from scipy.special import ndtr
 
 from lcma.arrays import Array, Columns, distinct
 from lcma.formula.expr import Expr
-from lcma.lifecycle.indicators import Indicators, ages, priced
+from lcma.lifecycle.indicators import Indicators, priced
 from lcma.lifecycle.lifecycle import Lifecycle
 from lcma.lifecycle.timeline import Timeline, plan_of
-from lcma.policies.inspection import factors
-from lcma.policies.inspection.expectation import Inspections, Mix, Plans
-from lcma.policies.inspection.front import chosen, front
+from lcma.policies.inspection.expectation import Inspections, Plans
+from lcma.policies.inspection.front import chosen, front, pareto
+from lcma.policies.inspection.indicators import expected_indicators
+from lcma.policies.inspection.joint import expected_safety, has_plain_margins, joint_states
 from lcma.policies.outcome import Finding, Outcome
-from lcma.probability.normal import index_of
 from lcma.study.policy_keys import Inspection
 
 BRANCHES = 5
+_FAITHFUL = 0.03  # rates this close to the linear margins' are within the error of the integrals
+
+Branch = tuple[float, list[tuple[int, str]]]
+"""Its probability, and its actions with their years."""
 
 
 def schedule(life: Lifecycle, policy: Inspection, cost: Expr, discount_rate: float) -> Outcome:
@@ -49,10 +53,19 @@ def _one(life: Lifecycle, policy: Inspection, cost: Expr, discount_rate: float) 
         years, points, exact = front(inspections, policy.count, policy.min_gap, life.method.precision.seed)
         if not len(years):  # no rate could be computed
             years, points = 1 + np.arange(policy.count)[None] * policy.min_gap, None
-    pick = 0 if points is None else chosen(points, policy.limit)
-    plan = Plans(inspections, years[[pick]])
-    expected = _expected(plan)
-    points = np.array([[plan.cost[0], expected.system["pf"][1:].max()]]) if points is None else points
+    if points is not None and not has_plain_margins(life):
+        linear_rates = points[:, 1].copy()
+        points[:, 1] = [_rate(Plans(inspections, own[None])) for own in years]
+        if exact and not np.allclose(points[:, 1], linear_rates, rtol=_FAITHFUL, atol=0):
+            message = (
+                "The plans were ranked on one linear margin for each component, and the study's own method gives other "
+                "rates. The Pareto front has those rates, but a better plan may be missing from it."
+            )
+            findings.append(Finding(0, None, "not proven", message))
+        kept = pareto(points)
+        years, points = years[kept], points[kept]
+    is_approximate = not exact or bool(findings)
+    plan, expected, pick, points = _chosen(inspections, years, points, policy.limit)
     if not exact:
         message = (
             "There are too many plans to try them all, so the Pareto front is approximate: it comes from a search."
@@ -61,16 +74,44 @@ def _one(life: Lifecycle, policy: Inspection, cost: Expr, discount_rate: float) 
     if policy.limit is not None and points[pick, 1] > policy.limit:
         message = f"No plan keeps the rate within {policy.limit:g}; the tables show the safest ({points[pick, 1]:.3g})."
         findings.append(Finding(0, None, "impossible", message))
-    pareto = pd.DataFrame(
+    table = pd.DataFrame(
         {
             "years": years.tolist(),
             "max_failure_rate": points[:, 1],
             "expected_cost": points[:, 0],
-            "exact": exact,
+            "exact": not is_approximate,
             "chosen": np.arange(len(years)) == pick,
         }
     )
-    return Outcome(_expected_plan(plan), findings, {"pareto": pareto, "branches": _likeliest(plan)}, expected)
+    likeliest = _likeliest(plan)
+    steps = [(rank, *step) for rank, (_, own) in enumerate(likeliest) for step in own]
+    tables = {"pareto": table, "branches": _followed(plan, likeliest)}
+    tables["branch_steps"] = plan_of(steps).rename(columns={"bridge": "branch"})
+    return Outcome(_expected_plan(plan), findings, tables, expected)
+
+
+def _rate(plan: Plans) -> float:
+    """The failure rate by the study's own method, in the year that the linear margins make the worst."""
+    year = max(range(1, plan.of.years), key=lambda year: plan.pf(year)[0])
+    return float(expected_safety(plan.of.life, joint_states(plan, year))["pf"])
+
+
+def _chosen(
+    inspections: Inspections, years: Array, points: Array | None, limit: float | None
+) -> tuple[Plans, Indicators, int, Array]:
+    """The plan for the tables, its indicators, its place on the front, and the front with the rate that they show."""
+    if points is None:
+        plan = Plans(inspections, years)
+        expected = expected_indicators(plan)
+        return plan, expected, 0, np.array([[plan.cost[0], expected.system["pf"][1:].max()]])
+    pick = chosen(points, limit)
+    while True:  # the worst year by the study's method may be another, and then the plan may miss the limit after all
+        plan = Plans(inspections, years[[pick]])
+        expected = expected_indicators(plan)
+        points[pick, 1] = expected.system["pf"][1:].max()
+        if limit is None or not points[pick, 1] > limit or pick == len(points) - 1:
+            return plan, expected, pick, points
+        pick += 1
 
 
 def _expected_plan(plan: Plans) -> pd.DataFrame:
@@ -86,59 +127,7 @@ def _expected_plan(plan: Plans) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["bridge", "year", "action", "cost", "user_cost", "probability"])
 
 
-def _expected(plan: Plans) -> Indicators:
-    life, found, years = plan.of.life, Indicators(), range(plan.of.years)
-    terms = [list(plan.terms(year, next(plan.mixes(year))[2])) for year in years]
-    count = len(life.model.components)
-
-    def mean(component: int, year: int, values: Array, states: Array) -> float:
-        mixes = ((weight[0], mixes[component]) for weight, mixes in terms[year])
-        return sum(weight * mix.weights[0] @ values[np.searchsorted(states, mix.states[0])] for weight, mix in mixes)
-
-    age, pf = np.full((2, count, len(years)), np.nan)
-    for year in years:
-        states = {c: np.unique(np.concatenate([mixes[c].states[0] for _, mixes in terms[year]])) for c in range(count)}
-        planes = factors.planes(life, year, {c: states[c] for c in life.safety.groups})
-        for c, plane in zip(life.safety.groups, planes, strict=True):
-            pf[c, year] = mean(c, year, ndtr(-plane.beta), states[c])
-        age[:, year] = [mean(c, year, ages(life, c, np.zeros(len(own), int), own), own) for c, own in states.items()]
-    cases = Timeline(life.states).cases()
-    unknown = np.full(pf.shape, np.nan)
-    safety = {
-        "beta": index_of(np.array([plan.pf(year)[0] for year in years])),
-        "betas": index_of(np.minimum(pf, 1)),
-        "covs": unknown,
-    }
-    found.add_reliability(safety, life.stakes(cases) if life.model.consequences else None, len(years))
-    found.components["age"] = age
-    if life.survival.described:
-        rho = life.formulas.of_bridge(life.model.dependence, cases)
-        yearly = [_lifetimes(life, terms[year], rho[[year]]) for year in years]
-        found.add_lifetimes({name: np.concatenate([one[name] for one in yearly], axis=-1) for name in yearly[0]})
-    return found
-
-
-def _lifetimes(life: Lifecycle, terms: list[tuple[Array, list[Mix]]], rho: Array) -> Columns:
-    """Availabilities are averaged over the branches, and hazards with the availability as their weight."""
-    total: Columns = {}
-    for weight, mixes in terms:
-        parts = []
-        for c, mix in enumerate(mixes):
-            own, chances = life.survival.component(c, np.zeros(mix.states.shape[1], int), mix.states[0]), mix.weights[0]
-            parts.append([chances @ own["up"], chances @ own["down"], chances @ (own["up"] * own["hazards"])])
-        up, down, flow = np.array(parts).T[..., None]
-        found = life.survival.combine({"up": up, "down": down, "hazards": flow / np.maximum(up, 1e-300)}, rho, True)
-        found["hazards"] = flow
-        if "hazard" in found:
-            found["hazard"] = found["hazard"] * found["availability"]
-        total = {name: total.get(name, 0) + weight[0] * values for name, values in found.items()}
-    with np.errstate(all="ignore"):
-        return total | {
-            a: total[a] / total[b] for a, b in (("hazards", "up"), ("hazard", "availability")) if a in total
-        }
-
-
-def _branches(plan: Plans, tree: int) -> Iterator[tuple[float, list[tuple[int, str]]]]:
+def _branches(plan: Plans, tree: int) -> Iterator[Branch]:
     levels = [level[tree] for level in plan.levels[1:]]
     chances = levels[-1].probability[0]
     for branch in np.argsort(-chances, kind="stable")[:BRANCHES]:
@@ -149,15 +138,20 @@ def _branches(plan: Plans, tree: int) -> Iterator[tuple[float, list[tuple[int, s
         yield chances[branch], steps
 
 
-def _likeliest(plan: Plans) -> pd.DataFrame:
-    """The likeliest branches of the whole tree, each year by year as if it were a fixed plan."""
-    life, years = plan.of.life, plan.of.years
-    best: list[tuple[float, list[tuple[int, str]]]] = [(1.0, [])]
+def _likeliest(plan: Plans) -> list[Branch]:
+    """Of the whole tree."""
+    best: list[Branch] = [(1.0, [])]
     for tree in range(len(plan.of.trees)):
         pairs = [(p * q, steps + more) for p, steps in best for q, more in _branches(plan, tree) if p * q > 0]
         best = sorted(pairs, key=lambda pair: -pair[0])[:BRANCHES]
+    return best
+
+
+def _followed(plan: Plans, branches: list[Branch]) -> pd.DataFrame:
+    """Each branch year by year, as if it were a fixed plan."""
+    life, years = plan.of.life, plan.of.years
     frames = []
-    for rank, (probability, steps) in enumerate(best, 1):
+    for rank, (probability, steps) in enumerate(branches, 1):
         timeline, fixed = Timeline(life.states), priced(life, plan_of((0, *step) for step in steps))
         timeline.follow(fixed)
         spent = np.bincount(fixed["year"], fixed["cost"] + fixed["user_cost"], years).astype(float)

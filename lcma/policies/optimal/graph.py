@@ -118,7 +118,8 @@ def _is_certain(life: Lifecycle, component: int, part: Treatment) -> bool:
     start = new.of(lifetime.onset) if part.delayed == (ONSET,) and lifetime else new.value(part.delayed[0])
     others = (action[component] for action in life.model.actions.values() if component in action)
     settled = all(not other.settings and (other.years is None or isinstance(other.years, Expr)) for other in others)
-    return settled and start.names <= life.fleet.parameters.keys()
+    is_steady = lifetime is None or life.model.reads(component, lifetime.formulas).isdisjoint(("t", "age"))
+    return settled and is_steady and start.names <= life.fleet.parameters.keys()
 
 
 class Quality:
@@ -134,13 +135,8 @@ class Quality:
         bridges = np.zeros(len(states), int)
         with np.errstate(divide="ignore"):
             if indicator in BY_LIFETIME:
-                found = [
-                    np.log(
-                        life.survival.component(c, bridges, states)[
-                            "down" if indicator == "availability" else "hazards"
-                        ]
-                    )
-                ]
+                lives = life.survival.component(c, bridges, states)
+                found = [np.log(lives.down if indicator == "availability" else lives.hazard)]
                 found = found if life.model.components[c].lifetime else []
             else:
                 found = [

@@ -48,9 +48,9 @@ def solve(problem: Problem, deadline: float) -> Found:
     best = _checked(problem, Found([]))
     if best.proven:
         return best
-    if space.monotone:
+    if space.best_states_are_proved:
         values = space.value(space.best_states)
-        if not problem.within(values, problem.generous_limit).all():
+        if not problem.within(values).all():
             if not all(quality.chain for quality in space.qualities):
                 return _impossible(problem, deadline)
             year = int(problem.within(values).argmin())
@@ -143,10 +143,13 @@ def _report(space: Space, limit: float, found: Found) -> tuple[dict[str, object]
     goal = f"the {space.indicator} limit of {limit:g}"
     restricted = any(graph.restricted for graph in space.graphs) and found.cost > 0
     among = " among plans with few delays, uncertain pauses or rejuvenations in a row (there are too many in all)"
+    if found.steps is None and restricted:
+        message = f"No plan that keeps {goal} was found{among}, and no action is scheduled. Try a longer `step`."
+        return {"status": "no plan found", "lower_bound": 0.0}, [(None, "not proven", message)]
     if found.steps is None and found.dead_end:
         year, value = found.dead_end
         message = (
-            f"No plan keeps {goal}{among * restricted}: it is impossible from year {year}, when the best "
+            f"No plan keeps {goal}: it is impossible from year {year}, when the best "
             f"reachable value is {value:.4g}. No action is scheduled. Ease the limit, or allow more actions."
         )
         return {"status": "impossible", "first_failing_year": year, "best_value": value}, [

@@ -12,17 +12,12 @@ from lcma.lifecycle.states import Cases
 from lcma.policies.optimal.graph import Quality, build_graph
 from lcma.reliability.structure import links, series
 from lcma.reliability.system import Margins, system_index
-from lcma.study.model import BY_LIFETIME, Model
+from lcma.study.model import BY_LIFETIME
 
 _ROUNDING = 1e-9
 
 Steps = list[tuple[int, str]]
 """A plan, as (year, action)."""
-
-
-def _reads_state(model: Model, component: int, exprs: list) -> bool:
-    changed = {n for action in model.actions.values() for p in action.values() for n in (*p.settings, *p.delayed)}
-    return not model.reads(component, exprs).isdisjoint({"age", *changed})
 
 
 class Space:
@@ -33,11 +28,7 @@ class Space:
         model, self.years = life.model, life.fleet.horizon + 1
         self.discounts = life.fleet.discounts(discount_rate)
         self.untouched = Cases(np.zeros(self.years, int), np.tile(life.states.future(0), (len(model.components), 1)))
-        self.steady_prices = not any(
-            _reads_state(model, c, [part.cost, part.user_cost])
-            for action in model.actions.values()
-            for c, part in action.items()
-        )
+        self.steady_prices = model.has_steady_prices
         self.prices = {name: life.prices(name, self.untouched).sum(axis=0) * self.discounts for name in model.actions}
         useful = [name for name in model.actions if not self._outbid(name)]
         self.actions = sorted(useful, key=lambda name: (self.effect(name) != "replace", -len(model.actions[name])))
@@ -52,10 +43,11 @@ class Space:
         self.in_series = sorted({link for link in links(system) if isinstance(link, int)})
         self.all_in_series = all(isinstance(link, int) for link in links(system))
         self.rho = life.formulas.of_bridge(model.dependence, self.untouched)
-        self.monotone = self.all_in_series and not self.rho.any() if indicator == "hazard" else True
+        are_independent = not self.rho.any() and not (life.survival.linked and len(model.components) > 1)
+        self.monotone = self.all_in_series and are_independent if indicator == "hazard" else True
         """Whether the system can only gain from a better component."""
         if indicator == "risk":
-            self.monotone = not any(_reads_state(model, c, [part.cost]) for c, part in enumerate(model.components))
+            self.monotone = not life.consequences.follow_the_state
         self.qualities = [
             Quality(life, graph, indicator, self.monotone and self.steady_prices) for graph in self.graphs
         ]
@@ -103,6 +95,30 @@ class Space:
             ]
         )
 
+    @cached_property
+    def best_states_are_proved(self) -> bool:
+        """Whether no joint state of a year is better than that of `best_states`.
+
+        States of different kinds, such as a strengthened and a replaced one, differ in their correlation with the other
+        components too. There the one that is best by its own index need not be best for the system.
+        """
+        model = self.life.model
+        if not self.monotone:
+            return False
+        if all(quality.chain for quality in self.qualities):
+            return True
+        if self.indicator in BY_LIFETIME:
+            return not self.life.survival.linked or len(self.graphs) == 1
+        has_single_modes = all(len(component.modes) < 2 for component in model.components)
+        is_fixed = model.dependence is not None or len(self.graphs) == 1 or self.correlation == 0
+        return has_single_modes and is_fixed
+
+    @property
+    def evaluator_error(self) -> float:
+        """How far below its true value the system's pf may come out, as a share: five of its standard errors."""
+        method = self.life.method
+        return 0.1 + (10 * method.precision.cov if method.name == "sampling" else 0)
+
     def value(self, states: Array) -> Array:
         return self.life.value(self.indicator, Cases(np.zeros(states.shape[1], int), states))
 
@@ -110,6 +126,8 @@ class Space:
     def correlation(self) -> float | None:
         """A bound on the correlation of any two components in any states; None if there is none to hand."""
         model = self.life.model
+        if self.indicator in BY_LIFETIME and self.life.survival.linked:
+            return None
         if model.dependence is not None or self.indicator in BY_LIFETIME:
             return float(self.rho.max())
         if model.correlations:
@@ -142,9 +160,9 @@ class Problem:
         """The largest pf, unavailability or hazard that each year allows."""
         space = self.space
         if space.indicator == "risk":
-            stakes = space.life.stakes(space.untouched)
+            stakes = space.life.consequences.of_bridge(space.untouched)
             with np.errstate(all="ignore"):
-                return np.fmin(self.limit / (stakes["direct"] + stakes["indirect"]), 1)
+                return np.fmin(self.limit / stakes.total, 1)
         allowed = {"reliability": ndtr(-self.limit), "availability": 1 - self.limit, "hazard": self.limit}
         return np.full(space.years, allowed[space.indicator])
 
@@ -184,17 +202,8 @@ class Problem:
         kept[unknown] = self.within(self.space.value(states[:, unknown]))
         return kept
 
-    def within(self, values: Array, limit: float | None = None) -> Array:
-        return ~past(self.space.indicator, values, self.limit if limit is None else limit) & ~np.isnan(values)
-
-    @cached_property
-    def generous_limit(self) -> float:
-        """The limit that is put to each component's best state. It is widened where that state is best by its own
-        index only, since the correlation with the others differs from state to state."""
-        space = self.space
-        if space.indicator in BY_LIFETIME or all(q.chain for q in space.qualities) or len(space.graphs) == 1:
-            return self.limit
-        return self.limit - 0.1 if space.indicator == "reliability" else 1.5 * self.limit
+    def within(self, values: Array) -> Array:
+        return ~past(self.space.indicator, values, self.limit) & ~np.isnan(values)
 
     @cached_property
     def _alone(self) -> Array:
@@ -209,10 +218,17 @@ class Problem:
 
     @cached_property
     def possible(self) -> Array:
-        """For each component and state, whether the limit can hold at all."""
-        if not self.space.monotone:
-            return np.ones((len(self.space.graphs), self.space.count), bool)
-        return self.within(self._alone, self.generous_limit)
+        """For each component and state, whether the limit can hold at all. It rules a state out only with a proof."""
+        space = self.space
+        if space.best_states_are_proved:
+            return self.within(self._alone)
+        possible = np.ones((len(space.graphs), space.count), bool)
+        if space.monotone and space.life.method.system == "exact":
+            # Whatever the correlations, a series fails at least as often as each of its failure modes.
+            for c in space.in_series:
+                worst = np.exp(space.qualities[c].parts[:, : space.count].max(axis=0))
+                possible[c] = worst <= self._room()[space.year] * (1 + space.evaluator_error)
+        return possible
 
     def load(self, values: Array) -> Array:
         """Values of the system as shares of what the limit allows."""
