@@ -1,0 +1,1 @@
+"""The differential tester: random studies, a simulator that shares no code with lcma, and laws. See README.md."""
