@@ -1,12 +1,15 @@
 """Prune the store."""
 
 import json
+import re
 from pathlib import Path
 
 from lcma.errors import StudyError
 from lcma.pipeline import folder
 from lcma.pipeline.job import PLANNED
 from lcma.pipeline.store import FOLDER
+
+_KEYED = re.compile(r"[0-9a-f]{24}(\..+)?\.(parquet|pickle|json|log|png|tmp)")
 
 
 def clean(out: Path, everything: bool) -> int:
@@ -19,9 +22,29 @@ def clean(out: Path, everything: bool) -> int:
             keys = set() if everything else {Path(file).stem for file in json.loads((store / PLANNED).read_bytes())}
         except (OSError, ValueError):
             keys = set()
+        unneeded = [path for path in _keyed_files(store) if path.suffix == ".tmp" or _key(path) not in keys]
+        # The shortest name is a job's first table, which must go first since it vouches for the others.
+        unneeded.sort(key=lambda path: len(path.name))
+        # Snakemake's records and conda environments serve the next run too, but its logs do not.
+        snakemake = store / ".snakemake" if everything else store / ".snakemake" / "log"
+        unneeded += [path for path in snakemake.rglob("*") if path.is_file()]
         freed = 0
-        for path in sorted((path for path in store.glob("*/**/*") if path.is_file()), key=lambda path: len(path.name)):
-            if path.suffix == ".tmp" or path.name.partition(".")[0] not in keys:
-                freed += path.stat().st_size if path.stat().st_nlink == 1 else 0
-                path.unlink()
+        for path in unneeded:
+            status = path.lstat()
+            if status.st_nlink == 1:  # else the results hold it too
+                freed += status.st_size
+            path.unlink()
+        folder.remove(snakemake)
+        for interrupted in ("new", "old"):
+            folder.remove(folder.staging(out) / interrupted)
     return freed
+
+
+def _keyed_files(store: Path) -> list[Path]:
+    """Only the files that lcma names by a key. The store may be a link to a folder that holds other things too."""
+    paths = [*store.glob("*/*"), *store.glob("logs/*/*"), *store.glob("plots/drawn/*")]
+    return [path for path in paths if _KEYED.fullmatch(path.name) and path.is_file()]
+
+
+def _key(path: Path) -> str:
+    return path.name.partition(".")[0]

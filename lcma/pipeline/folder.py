@@ -13,10 +13,34 @@ from lcma.pipeline.store import FOLDER, write_atomically
 
 MANIFEST = "manifest.json"
 _LEDGER = "published.json"
+_DESTINATION = "destination.txt"
+_STAGING = ".lcma-staging"
+
+
+def note_destination(out: Path) -> None:
+    """Tell the jobs where to publish. They know only the store, which may be a link to somewhere else."""
+    write_atomically(out / FOLDER / _DESTINATION, lambda path: path.write_bytes(os.fsencode(out.resolve())))
+
+
+def destination(store: Path) -> Path:
+    return Path(os.fsdecode((store / _DESTINATION).read_bytes()))
+
+
+def staging(out: Path) -> Path:
+    """A hidden folder that serves this output folder alone, and from which a rename can move a file into it."""
+    store = out / FOLDER
+    if store.is_symlink() or store.is_mount():
+        return out / _STAGING
+    return store
 
 
 def lock(out: Path, name: str = "lock", wait: bool = False) -> IO[str]:
     """Hold the folder until the file is closed. The system lets go when the process ends, however it ends."""
+    if os.path.islink(out / FOLDER) and not os.path.exists(out / FOLDER):
+        target = os.readlink(out / FOLDER)
+        raise StudyError(
+            f"this links to {target}, which is not there. Make that folder, or remove the link.", out / FOLDER
+        )
     try:
         (out / FOLDER).mkdir(parents=True, exist_ok=True)
         file = (out / FOLDER / name).open("a+")
@@ -36,7 +60,7 @@ def lock(out: Path, name: str = "lock", wait: bool = False) -> IO[str]:
 def owned(out: Path) -> set[str]:
     """The paths in the folder that lcma has published, or begun to."""
     names: set[str] = set()
-    for file in (out / FOLDER / _LEDGER, out / MANIFEST):
+    for file in (staging(out) / _LEDGER, out / MANIFEST):
         try:
             names.update(json.loads(file.read_text(encoding="utf-8"))["lcma_files"])
         except (OSError, ValueError, KeyError, TypeError):
@@ -46,7 +70,7 @@ def owned(out: Path) -> set[str]:
 
 def claim(out: Path, names: set[str]) -> None:
     text = json.dumps({"lcma_files": sorted(names)})
-    write_atomically(out / FOLDER / _LEDGER, lambda path: path.write_text(text, encoding="utf-8"))
+    write_atomically(staging(out) / _LEDGER, lambda path: path.write_text(text, encoding="utf-8"))
 
 
 def refuse_to_overwrite(out: Path, names: set[str]) -> None:

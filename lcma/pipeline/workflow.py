@@ -42,6 +42,7 @@ def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO
     lock = folder.lock(out)
     try:
         (out / FOLDER / FAILURE).unlink(missing_ok=True)
+        folder.note_destination(out)
         target = write_tasks(publication(Plan(study), digest), out / FOLDER, digest)
     except OSError as error:
         raise StudyError(

@@ -39,6 +39,7 @@ policies:
   safe: {kind: threshold, indicator: reliability, limit: 3.0}
   fund: {kind: budget, annual: 120, years: 3}
 """
+TINY = "horizon: 0\nbridges: [{id: mine}]\nmodels: {m: {components: {c: {limit_state: 1}}}}"
 
 
 def call(*command, cwd=ROOT, **options):

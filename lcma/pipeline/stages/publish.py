@@ -27,12 +27,12 @@ _ONE_FILE = 4_000_000  # bytes, up to which a table's parts are joined; beyond, 
 
 
 def run(facts: dict[str, Any], results: Parts, files: Parts, output: Path) -> Output:
-    store, out = output.parents[1], output.parents[2]
+    out = folder.destination(store=output.parents[1])
     with folder.lock(out, "publishing", wait=True):
-        new, old = store / "new", store / "old"
+        new, old = folder.staging(out) / "new", folder.staging(out) / "old"
         for scratch in (new, old):
             folder.remove(scratch)
-            scratch.mkdir()
+            scratch.mkdir(parents=True)
         try:
             names = _assemble(new, results, files)
             sizes = {
@@ -100,10 +100,11 @@ def _swap(out: Path, new: Path, old: Path, names: list[str]) -> None:
     for name in names:
         (out / name).parent.mkdir(exist_ok=True)
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    # These are renames, unless `plots` is a link to another file system.
     for number, name in enumerate(sorted(earlier, key=lambda name: name != folder.MANIFEST)):
         if os.path.lexists(out / name):
-            (out / name).rename(old / str(number))
+            shutil.move(out / name, old / str(number))
     for name in names:
-        (new / name).rename(out / name)
+        shutil.move(new / name, out / name)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT, signal.SIGTERM})
     folder.claim(out, set(names))
