@@ -11,9 +11,10 @@ HERE = Path(str(workflow.current_basedir))
 if (HERE / "lcma").is_dir():
     sys.path.insert(0, str(HERE))
 
-from lcma.pipeline.workflow import Run, settings
+from lcma.pipeline.workflow import Config, Run
 
-RUN = Run(settings(config, HERE), plans=workflow.is_main_process)
+CONFIG = Config(config, HERE / "config" / "config.yaml", workflow.configfiles, workflow.config_settings.config)
+RUN = Run(CONFIG, plans=workflow.is_main_process)
 CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 PYTHON = "python" if CONDA else sys.executable
 

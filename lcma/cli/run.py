@@ -2,32 +2,38 @@
 
 import os
 import sys
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from lcma.cli.bundle import HOME
+from snakemake.cli import args_to_api
+from snakemake.exceptions import print_exception
+
+from lcma.cli import snakemake_arguments
 from lcma.errors import StudyError
 from lcma.pipeline import folder
 from lcma.pipeline.job import FAILURE
 from lcma.pipeline.store import FOLDER
-from lcma.pipeline.workflow import closing_words, prepare
+from lcma.pipeline.workflow import PLANNED_TARGET, closing_words, prepare
 
 
 def run(study: Path, out: Path, cores: int | None, budget: float | None, slurm: bool, extra: Sequence[str]) -> int:
     """Snakemake works inside the store, so that it leaves nothing elsewhere and never sees the user's paths."""
     if slurm and find_spec("snakemake_executor_plugin_slurm") is None:
         raise StudyError('--slurm needs the Slurm plugin. Run `pip install ".[slurm]"` in the lcma checkout.')
+    store = Path(os.path.realpath(out / FOLDER))
+    parser, arguments = snakemake_arguments.parse(store, cores, slurm, extra)
+    runs_jobs = snakemake_arguments.runs_jobs(arguments)
+
     target, lock = prepare(study, out, budget)
-    store = (out / FOLDER).resolve()
-    command = ["--snakefile", str(HOME / "Snakefile"), "--directory", str(store)]
-    command += ["--profile", str(HOME / "workflow" / "profiles" / "slurm")] if slurm else []
-    command += ["--local-cores", str(cores or 1)] if slurm else ["--cores", str(cores or _cores())]
-    command += ["--config", f"planned=publish/{target.name}"]
-    if sys.stderr.isatty():  # a person wants the progress, and a log file every job
-        command += ["--quiet", "rules", "host", "reason"]
+    # Set after parsing, where no --config of the user's can replace it.
+    arguments.config = [f"{PLANNED_TARGET}=publish/{target.name}"]
     with lock:
-        status = _snakemake([*command, *extra])
+        status = _snakemake(parser, arguments)
+
+    if not runs_jobs:
+        return status  # the output is Snakemake's alone, so that a graph or a table can be piped on
     if status == 0 and folder.is_current(out, target.stem):
         print(closing_words(out))
     elif status and (store / FAILURE).exists():
@@ -39,19 +45,15 @@ def run(study: Path, out: Path, cores: int | None, budget: float | None, slurm: 
     return status
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _snakemake(arguments: list[str]) -> int:
+def _snakemake(parser: ArgumentParser, arguments: Namespace) -> int:
     """In this process, so that killing the command leaves no scheduler behind."""
-    from snakemake.cli import main
-
     here = os.getcwd()
     try:
-        main(arguments)
+        return 0 if args_to_api(arguments, parser) else 1
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else int(end.code is not None)
+    except Exception as error:
+        print_exception(error)
+        return 1
     finally:
         os.chdir(here)
-    return 0

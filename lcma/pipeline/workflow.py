@@ -3,11 +3,13 @@
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-import yaml
+from snakemake.common.configfile import load_configfile
+from snakemake.exceptions import WorkflowError
 
 from lcma.errors import StudyError
 from lcma.pipeline import folder
@@ -15,16 +17,69 @@ from lcma.pipeline.job import FAILURE
 from lcma.pipeline.store import FOLDER
 from lcma.tables import SCHEMAS
 
+PLANNED_TARGET = "lcma_target"
 _BASE_MB, _MB_PER_MILLION = 700, 350
 
 
-def settings(config: Mapping[str, Any], home: Path) -> dict[str, Any]:
-    """Snakemake's config, over the defaults in config/config.yaml. The study named there is relative to that file."""
-    file = home / "config" / "config.yaml"
-    defaults = yaml.safe_load(file.read_text(encoding="utf-8")) if file.is_file() else {}
-    if "study" in defaults:
-        defaults["study"] = os.path.relpath(file.parent / Path(str(defaults["study"])).expanduser())
-    return defaults | dict(config)
+@dataclass(frozen=True)
+class Config:
+    """Snakemake's config, and where it came from."""
+
+    values: Mapping[str, Any]
+    default_file: Path
+    files: Sequence[str | Path] = ()  # from --configfile; a later one wins
+    command_line: Mapping[str, Any] = field(default_factory=dict)  # from --config, which wins over the files
+
+    def out(self) -> Path:
+        return Path(self._text("out")).expanduser()
+
+    def budget(self) -> float | None:
+        amount = self._value("budget")
+        try:
+            return None if amount is None else float(amount)
+        except (TypeError, ValueError):
+            raise StudyError(f"the budget '{amount}' is not a number.") from None
+
+    def study(self) -> Path:
+        """A study that a config file names may lie beside that file, or where Snakemake is run."""
+        here = Path(self._text("study")).expanduser()
+        file = self._file_naming_the_study()
+        if file is None or here.is_absolute():
+            return here
+        beside = Path(os.path.relpath(file.parent.resolve() / here))
+        if file.resolve() == self.default_file.resolve() or not here.exists():
+            return beside
+        if beside.exists() and not beside.samefile(here):
+            raise StudyError(f"the study '{here}' could be {beside} or ./{here}. Give its absolute path.", file)
+        return here
+
+    def _file_naming_the_study(self) -> Path | None:
+        if "study" not in self.values:
+            return self.default_file
+        if self.command_line.get("study") == self.values["study"]:
+            return None
+        for file in reversed(self.files):
+            if read_config_file(file).get("study") == self.values["study"]:
+                return Path(file)
+        return None  # a workflow that uses this one as a module has named it
+
+    def _value(self, key: str) -> Any:
+        if key in self.values:
+            return self.values[key]
+        return read_config_file(self.default_file).get(key) if self.default_file.is_file() else None
+
+    def _text(self, key: str) -> str:
+        value = self._value(key)
+        if value is None:
+            raise StudyError(f"the config has no value for '{key}'. Give one with --config {key}=...")
+        return str(value)
+
+
+def read_config_file(file: str | Path) -> dict[str, Any]:
+    try:
+        return load_configfile(str(file))
+    except (OSError, WorkflowError) as error:
+        raise StudyError(f"this config file cannot be read. {error}", file) from None
 
 
 def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO[str]]:
@@ -54,24 +109,28 @@ def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO
 
 
 class Run:
-    """`config` holds `study`, `out` and, for a bare inventory, `budget`; or, from `lcma run`, what it has `planned`.
+    """The config holds `study`, `out` and, for a bare inventory, `budget`; or the target that `lcma run` has planned.
 
     Only Snakemake's main process plans. A cluster job parses the Snakefile again, and reads the plan from the store.
     """
 
-    def __init__(self, config: Mapping[str, Any], plans: bool) -> None:
-        self.out = None if "planned" in config else Path(str(config["out"])).expanduser()
-        self.store = self.out / FOLDER if self.out else Path()
-        self.targets = [config["planned"]] if "planned" in config else []
-        if self.out and plans:
-            try:
-                if {"{", "}"} & set(str(self.out)):
-                    raise StudyError("Snakemake cannot name a folder with braces. Use `lcma run`.", self.out)
-                target, self._lock = prepare(Path(str(config["study"])).expanduser(), self.out, _budget(config))
-            except StudyError as error:  # Snakemake would print a traceback for any exception
-                print(f"Error: {error}", file=sys.stderr, flush=True)
-                os._exit(2)
-            self.targets = [str(target)]
+    def __init__(self, config: Config, plans: bool) -> None:
+        self.out: Path | None = None
+        self.store = Path()  # `lcma run` starts Snakemake inside the store
+        self.targets: list[str] = []
+        if PLANNED_TARGET in config.values:
+            self.targets = [config.values[PLANNED_TARGET]]
+            return
+        try:
+            self.out = config.out()
+            self.store = self.out / FOLDER
+            if plans:
+                _refuse_what_snakemake_misreads(self.out)
+                target, self._lock = prepare(config.study(), self.out, config.budget())
+                self.targets = [str(target)]
+        except StudyError as error:  # Snakemake would print a traceback for any exception
+            print(f"Error: {error}", file=sys.stderr, flush=True)
+            os._exit(2)
 
     def _facts(self, key: str) -> dict[str, Any]:
         return json.loads((self.store / "tasks" / f"{key}.json").read_bytes())
@@ -103,8 +162,8 @@ def closing_words(out: Path) -> str:
     return f"\n{summary}\n\nThe tables and plots are in {out}{os.sep}. Start with {out / 'report.html'}."
 
 
-def _budget(config: Mapping[str, Any]) -> float | None:
-    try:
-        return None if config.get("budget") is None else float(config["budget"])
-    except (TypeError, ValueError):
-        raise StudyError(f"the budget '{config['budget']}' is not a number.") from None
+def _refuse_what_snakemake_misreads(out: Path) -> None:
+    if {"{", "}"} & set(str(out)):
+        raise StudyError("Snakemake cannot name a folder with braces. Use `lcma run`.", out)
+    if Path(os.path.relpath(out)).parts[:1] == ("default",):
+        raise StudyError("Snakemake would take a folder `default` for its profile next time. Use `lcma run`.", out)
