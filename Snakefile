@@ -27,8 +27,8 @@ localrules:
     all,
 
 
+# It is the default by being first. With `default_target`, it would also be that of a workflow that uses this module.
 rule all:
-    default_target: True
     input:
         RUN.targets,
 

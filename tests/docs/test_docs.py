@@ -36,12 +36,13 @@ def test_the_tutorial_runs_as_written(tmp_path):
 
 
 def test_the_workflow_serves_as_a_module(tmp_path):
+    """No target is named, so the copy is made only if the host's `rule all` stays the default."""
     (tmp_path / "lcma-checkout").symlink_to(ROOT)
     (tmp_path / "Snakefile").write_text(blocks("running.md", "python")[0])
     (tmp_path / "study.yaml").write_text(
         "horizon: 0\nbridges: [{id: a}]\nmodels: {m: {components: {c: {limit_state: 1}}}}"
     )
-    done = call(*SNAKEMAKE, "--rerun-triggers", "mtime", "--ignore-incomplete", "--", "copy.html", cwd=tmp_path)
+    done = call(*SNAKEMAKE, "--rerun-triggers", "mtime", "--ignore-incomplete", cwd=tmp_path)
     assert done.returncode == 0, done.stderr[-2000:]
     assert (tmp_path / "copy.html").read_bytes() == (tmp_path / "bridges" / "report.html").read_bytes()
 
