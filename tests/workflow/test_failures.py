@@ -52,9 +52,24 @@ def test_a_second_run_and_a_foreign_file_are_refused(finished, tmp_path):
     assert (tmp_path / "bridges.parquet").read_text() == "mine"
 
 
+@pytest.fixture
+def as_a_background_job():
+    """A shell starts such a job with SIGINT ignored, and its children inherit that."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    yield
+    signal.signal(signal.SIGINT, handler)
+
+
+def heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+
+
 def stop_midway(study, out, sign):
     known = set((out / ".lcma" / "system").glob("*.parquet"))
-    run = subprocess.Popen([*LCMA, "run", study, "--out", out], stderr=subprocess.DEVNULL, start_new_session=True)
+    run = subprocess.Popen(
+        [*LCMA, "run", study, "--out", out], stderr=subprocess.DEVNULL, start_new_session=True, preexec_fn=heed_ctrl_c
+    )
     while set((out / ".lcma" / "system").glob("*.parquet")) == known:
         assert run.poll() is None
         time.sleep(0.02)
@@ -71,6 +86,7 @@ def fill_the_disk(study, out, _):
 @pytest.mark.parametrize(
     ("fault", "sign"), [(stop_midway, signal.SIGINT), (stop_midway, signal.SIGKILL), (fill_the_disk, None)]
 )
+@pytest.mark.usefixtures("as_a_background_job")
 def test_recovery(finished, fault, sign):
     study, out = finished
     before = shown(out)

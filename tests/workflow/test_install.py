@@ -30,7 +30,8 @@ def succeed(*command, **options):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed(tmp_path, source):
+def test_installed(tmp_path, monkeypatch, source):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # a checkout named there would hide the installed package
     checkout, home, work = tmp_path / "checkout", tmp_path / "an environment", tmp_path / "my bridges"
     checkout.mkdir()
     for name in SHIPPED:
