@@ -20,6 +20,7 @@ _SERIOUS = (
     "imprecise",
     "not proven",
     "too late",
+    "harmful",
 )
 
 

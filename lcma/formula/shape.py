@@ -80,13 +80,15 @@ class Switch:
 
 def switches(expr: Expr, names: Sequence[str]) -> list[Switch]:
     """The kinks and jumps of a formula in the named symbols, the innermost first."""
-    nodes = walk([expr])
-    varying = dependents(nodes, names)
-    return [
-        Switch(node, len(node.names.intersection(names)), node.op in _KINKS and not varying.issuperset(node.args))
-        for node in nodes
-        if node in varying and node.op in (*_JUMPS, *_KINKS)
-    ]
+    reads: dict[Expr, frozenset[Expr]] = {symbol(name): frozenset([symbol(name)]) for name in names}
+    found = []
+    for node in walk([expr]):
+        moving = [reads[arg] for arg in node.args if arg in reads]
+        if moving:
+            reads[node] = frozenset().union(*moving)
+            if node.op in (*_JUMPS, *_KINKS):
+                found.append(Switch(node, len(reads[node]), node.op in _KINKS and len(moving) < len(node.args)))
+    return found
 
 
 def sides_that_expose(found: Sequence[Switch], expr: Expr) -> list[dict[int, int]]:

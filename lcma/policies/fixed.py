@@ -1,8 +1,11 @@
 """A plan that is given."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from lcma.lifecycle.check import TOLERANCE
 from lcma.lifecycle.lifecycle import Lifecycle
 from lcma.lifecycle.timeline import Timeline, plan_of, rounds
 from lcma.policies.outcome import Finding, Outcome
@@ -18,7 +21,27 @@ def schedule(life: Lifecycle, policy: Fixed) -> Outcome:
         for bridge in (range(len(fleet)) if step.bridge is None else np.flatnonzero(fleet.ids == step.bridge).tolist())
         for year in step.years(fleet.horizon)
     )
-    return timely(life, plan_of(steps))
+    outcome = timely(life, plan_of(steps))
+    outcome.findings += _harmful(life, outcome.plan)
+    return outcome
+
+
+def _harmful(life: Lifecycle, plan: pd.DataFrame) -> Iterator[Finding]:
+    """A plain replacement undoes an earlier strengthening or a stronger design, which a plan seldom means to."""
+    has_settings = any(part.settings for name in set(plan["action"]) for part in life.model.actions[name].values())
+    if not has_settings or not life.model.defines("reliability"):
+        return
+    timeline = Timeline(life.states)
+    timeline.follow(plan)
+    bridges, years = np.unique(plan[["bridge", "year"]].to_numpy(), axis=0).T
+    before = life.value("reliability", timeline.before_actions(bridges, years))
+    after = life.value("reliability", timeline.at(bridges, years))
+    for row in np.flatnonzero(after < before - TOLERANCE):
+        message = (
+            f"The actions of year {years[row]} lower beta from {before[row]:.2f} to {after[row]:.2f}. A replacement "
+            "drops what earlier actions set, unless its own `set` repeats that."
+        )
+        yield Finding(int(bridges[row]), int(years[row]), "harmful", message)
 
 
 def timely(life: Lifecycle, plan: pd.DataFrame) -> Outcome:

@@ -14,6 +14,7 @@ from lcma.lifecycle.lifecycle import Lifecycle, badness, past
 from lcma.lifecycle.states import Cases
 from lcma.lifecycle.timeline import Timeline, plan_of
 from lcma.policies.outcome import Outcome
+from lcma.study.model import BY_LIFETIME
 from lcma.study.policy_keys import Threshold
 
 _LOOK_AHEAD = 6  # years that are solved at a time after a repair
@@ -93,8 +94,6 @@ class _Walk:
         name = str(self.policy.action)
         rows = np.flatnonzero(self.life.in_time(name, cases))
         does_harm, is_idle = self._judged(name, cases.take(rows))
-        # A pause or a delay gains nothing in its own year, and all the more later.
-        is_idle &= all(part.effect == "replace" for part in self.life.model.actions[name].values())
         changes_nothing = (self._after(name, cases, rows).states == cases.states).all(axis=0)[rows]
         return [_Tried(name, rows[~does_harm], (is_idle | changes_nothing)[~does_harm])]
 
@@ -132,7 +131,17 @@ class _Walk:
         unclear = np.flatnonzero(loses | ~gains)
         old, new = (badness(indicator, self.life.value(indicator, own.take(unclear))) for own in (cases, after))
         gains[unclear] = _is_less(new, old)
-        return loses & ~gains, ~gains
+        return loses & ~gains, ~gains & self._gains_at_once(name)
+
+    def _gains_at_once(self, name: str) -> bool:
+        """Whether an action that gains nothing in its own year is of no use at all. A pause gains later, and so does a
+        new component in the place of one that has yet to begin to corrode."""
+        model = self.life.model
+        parts = model.actions[name].items()
+        if any(part.effect != "replace" for _, part in parts):
+            return False
+        decays = any(model.reads_state(c, model.components[c].modes.values()) for c, _ in parts)
+        return self.policy.indicator in BY_LIFETIME or not decays
 
     def _top(self, cases: Cases, left: Array) -> Array:
         """A tie goes to the larger gain from replacing, and then to the order in the file."""

@@ -16,7 +16,7 @@ from lcma.reliability import search
 from lcma.reliability.branches import Points, points_on_branches
 from lcma.reliability.iteration import LocalPoint, dot, iterate
 from lcma.reliability.limit_state import Problems
-from lcma.reliability.probes import probe
+from lcma.reliability.probes import Probed, probe
 
 _SAME_POINT = 0.3  # two points of standard normal space that are closer than this stand for one failure
 
@@ -85,37 +85,45 @@ def solve(problems: Problems) -> Solution:
 
     # The quick restarts come first, since they settle most doubts, and the slow search has what is left.
     each = np.arange(problems.count)
-    in_doubt, telling_point, sideways = _probe(problems, solution, each, first)
+    probed = _probe(problems, solution, each, first)
     on_branches = points_on_branches(problems, first.beta, first.alpha)
-    points = Points.joined(problems.size, [Points.smooth(each, first.u), sideways, on_branches])
+    points = Points.joined(
+        problems.size, [Points.smooth(each, first.u), _sideways(problems, first, probed), on_branches]
+    )
     moved = _take_nearest(problems, solution, points, np.where(np.isnan(first.beta), np.inf, first.beta))
-    in_doubt[moved], telling_point[:, moved], _ = _probe_again(problems, solution, moved)
-    in_doubt[np.intersect1d(moved, np.flatnonzero(np.isnan(solution.beta)))] = False  # a corner, which is sampled
-    searched = _search(problems, solution, np.flatnonzero(in_doubt), telling_point)
+    probed.put(moved, _probe_again(problems, solution, moved))
+    in_doubt = probed.is_refuted | (probed.is_low & ~_is_explained(solution, points, probed.telling_point))
+    in_doubt[moved[np.isnan(solution.beta[moved])]] = False  # a corner, which is sampled
+    searched = _search(problems, solution, np.flatnonzero(in_doubt), probed.telling_point)
     _take_nearest(problems, solution, points, solution.beta)
     _probe_again(problems, solution, searched)
     _weigh_rivals(solution, points)
     return solution
 
 
-def _probe_again(problems: Problems, solution: Solution, rows: Array) -> tuple[Array, Array, Points]:
-    some = problems.take(rows)
-    return _probe(some, solution, rows, iterate(some, solution.alpha[:, rows] * solution.beta[rows]))
+def _probe(problems: Problems, solution: Solution, rows: Array, point: LocalPoint) -> Probed:
+    """The curvature's error is noted in these rows of the solution."""
+    probed = probe(problems, point)
+    solution.curvature_error[rows] = probed.curvature_error
+    return probed
 
 
-def _probe(problems: Problems, solution: Solution, rows: Array, point: LocalPoint) -> tuple[Array, Array, Points]:
-    """Note the curvature's error in these rows of the solution. Returns which problems are in doubt, the most telling
-    probe of each, and the design points that lie sideways."""
-    in_doubt = np.isnan(point.beta)
-    telling_point, sideways = np.zeros((2, problems.size, problems.count))
-    for block in blocks(problems.count, max(60_000 // problems.size**2, 16)):  # that keeps the probes in the cache
-        probed = probe(problems.take(block), LocalPoint(*(values[..., block] for values in vars(point).values())))
-        in_doubt[block] |= probed.in_doubt
-        telling_point[:, block], sideways[:, block] = probed.telling_point, probed.sideways_point
-        solution.curvature_error[rows[block]] = np.nan_to_num(probed.curvature_error)
-    weak = np.flatnonzero(np.isfinite(sideways).all(axis=0))
-    other = iterate(problems.take(weak), sideways[:, weak])
-    return in_doubt, telling_point, Points.smooth(weak, np.where(other.beta * point.beta[weak] > 0, other.u, np.nan))
+def _probe_again(problems: Problems, solution: Solution, rows: Array) -> Probed:
+    some, distance = problems.take(rows), np.where(np.isfinite(solution.beta[rows]), solution.beta[rows], np.nan)
+    return _probe(some, solution, rows, iterate(some, solution.alpha[:, rows] * distance))
+
+
+def _sideways(problems: Problems, first: LocalPoint, probed: Probed) -> Points:
+    weak = np.flatnonzero(np.isfinite(probed.sideways_point).all(axis=0))
+    other = iterate(problems.take(weak), probed.sideways_point[:, weak])
+    return Points.smooth(weak, np.where(other.beta * first.beta[weak] > 0, other.u, np.nan))
+
+
+def _is_explained(solution: Solution, points: Points, telling_point: Array) -> Array:
+    """Where a probe is low because it lies towards another design point, which is known and is farther."""
+    telling, nearest = telling_point[:, points.rows], (solution.alpha * solution.beta)[:, points.rows]
+    is_closer = dot(points.u - telling, points.u - telling) < dot(nearest - telling, nearest - telling) - _SAME_POINT**2
+    return np.bincount(points.rows[is_closer], minlength=len(solution.beta)) > 0
 
 
 def _search(problems: Problems, solution: Solution, rows: Array, hint: Array) -> Array:

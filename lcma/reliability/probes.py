@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from lcma.arrays import Array
+from lcma.arrays import Array, blocks
 from lcma.reliability.iteration import LocalPoint, dot
 from lcma.reliability.limit_state import Problems
 
@@ -22,8 +22,10 @@ _SIDEWAYS_LOSS = 0.25  # of the margin, at right angles to the design point, whe
 class Probed:
     """Points are (variables, problems), and the rest (problems,)."""
 
-    in_doubt: Array
-    """Where the point may not be the nearest."""
+    is_refuted: Array
+    """Where a nearer probe has failed, the surface is not crossed at the point, or there is no point."""
+    is_low: Array
+    """Where a probe has less margin than a plane would leave it, so that a nearer failure may lie beyond it."""
     telling_point: Array
     """The probe that is nearest to failing."""
     sideways_point: Array
@@ -31,8 +33,22 @@ class Probed:
     curvature_error: Array
     """By how much the bend of the surface makes FORM's index too high."""
 
+    def put(self, rows: Array | slice, other: "Probed") -> None:
+        for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            mine[..., rows] = theirs
+
 
 def probe(problems: Problems, point: LocalPoint) -> Probed:
+    count, size = problems.count, problems.size
+    flags, points = np.zeros((2, count), bool), np.zeros((2, size, count))
+    probed = Probed(flags[0], flags[1], points[0], points[1], np.zeros(count))
+    for block in blocks(count, max(60_000 // size**2, 16)):  # that keeps the probes in the cache
+        some = LocalPoint(point.beta[block], point.alpha[:, block], point.gradient_norm[block])
+        probed.put(block, _probe(problems.take(block), some))
+    return probed
+
+
+def _probe(problems: Problems, point: LocalPoint) -> Probed:
     """The surface must be crossed at the design point and not before it. The margin must keep its sign at every other
     probe, and half of its linear value at the turned ones."""
     size, radius = problems.size, np.abs(point.beta)
@@ -47,18 +63,12 @@ def probe(problems: Problems, point: LocalPoint) -> Probed:
         is_weak_sideways = side * problems.value(sideways) < (1 - _SIDEWAYS_LOSS) * at_origin
     of_plane[: 2 * size] = np.where(is_idle, np.inf, of_plane[: 2 * size] - 0.5)
     of_plane[np.isnan(of_plane) | (radius < 1e-3)] = np.inf
-    telling_point = points[:, of_plane.argmin(axis=0), np.arange(problems.count)]
-    in_doubt = of_plane.min(axis=0) < 0
-    # A margin that is merely low on another branch is no cause for doubt, since every branch is solved anyway.
-    low = np.flatnonzero(in_doubt & ~(values[:-1] < 0).any(axis=0))
-    if problems.formula.switches and len(low):
-        some = problems.take(low)
-        in_doubt[low] = (some.sides(telling_point[:, low]) == some.sides(point.u[:, low])).all(axis=0)
     return Probed(
-        in_doubt=in_doubt | (values[-1] >= 0),
-        telling_point=telling_point,
+        is_refuted=(values[:-1] < 0).any(axis=0) & (radius >= 1e-3) | (values[-1] >= 0) | np.isnan(radius),
+        is_low=of_plane.min(axis=0) < 0,
+        telling_point=points[:, of_plane.argmin(axis=0), np.arange(problems.count)],
         sideways_point=np.where(is_weak_sideways, sideways, np.nan),
-        curvature_error=curvature_error,
+        curvature_error=np.nan_to_num(curvature_error),
     )
 
 

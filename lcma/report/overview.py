@@ -18,6 +18,7 @@ HEADINGS = {
     "limit missed": "limit missed",
     "inaccurate": "inaccurate result",
     "too late": "action too late",
+    "harmful": "action does harm",
     "undefined": "undefined limit state",
     "imprecise": "imprecise sampling",
     "not proven": "not proven best",
