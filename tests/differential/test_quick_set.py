@@ -1,0 +1,25 @@
+"""A few random studies, chosen to cover every policy and method in under a minute."""
+
+import pytest
+
+from tests.differential.generator.studies import is_screened, random_study
+from tests.differential.trial import try_seed
+
+SEEDS = [2, 4, 5, 8, 9, 10, 11, 18, 21, 24, 27, 31, 32, 34, 37]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_study(seed):
+    failures = try_seed(seed).lines()
+    assert not failures, "\n".join([*failures, f"To see the study: python -m tests.differential --show {seed}"])
+
+
+def test_the_seeds_cover_every_policy_and_method():
+    """A change to the generator gives the seeds other studies."""
+    studies = [random_study(seed) for seed in SEEDS]
+    modelled = [study for study in studies if not is_screened(study)]
+    kinds = {policy["kind"] for study in modelled for policy in study["policies"].values()}
+    assert kinds == {"fixed", "threshold", "optimal", "inspection", "budget"}
+    assert {study["method"] for study in modelled} == {"form", "sorm", "sampling"}
+    assert {study["system_method"] for study in modelled} == {"exact", "equivalent", "ditlevsen"}
+    assert len(modelled) < len(studies)
