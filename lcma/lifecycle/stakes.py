@@ -54,7 +54,7 @@ class Consequences:
         self._costs = [_Amount(c, scale * (part.cost or 0)) for c, part in enumerate(model.components)]
         self._direct = self._costs if not money or money.direct is None else [_Amount(None, scale * money.direct)]
         self._indirect = _Amount(None, scale * (money.indirect if money else 0))
-        deciding = set().union(*(model.random_reads(c, part.modes.values()) for c, part in enumerate(model.components)))
+        deciding = model.deciding_variables
         self._on_failure = {
             amount
             for amount in (*self._costs, *self._direct, self._indirect)

@@ -154,7 +154,7 @@ class Expansion:
             return expr
         changed = [placeholder for placeholder in self._gradual if placeholder.names <= expr.names]
         now = {placeholder: self._with_history(self._defined(self._gradual[placeholder])) for placeholder in changed}
-        losses = {term: self._accumulated(term) for term in loss_terms(expr, _AGE, changed)}
+        losses = {term: self._accumulated(term) for term in (loss_terms(expr, _AGE, changed) if changed else ())}
         return replace_nodes(expr, {_AGE: self.age, **now, **losses})
 
     def _accumulated(self, term: Expr) -> Expr:

@@ -34,12 +34,14 @@ def _marked(model: Model, component: int, action: str, part: Treatment) -> Treat
     by_lifetime: set[str] = set()
     if lifetime:  # a new rating is an outright change of condition, and no rate
         by_lifetime = model.reads(component, [lifetime.rate] if lifetime.family == "condition" else lifetime.formulas)
-    gradual = (name for name in part.settings if name in by_lifetime or _is_rate(model, component, action, name))
-    return replace(part, gradual=tuple(gradual))
+    rates = by_lifetime.intersection(part.settings) | _rates_of_limit_states(model, component, action)
+    return replace(part, gradual=tuple(sorted(rates)))
 
 
-def _is_rate(model: Model, component: int, action: str, name: str) -> bool:
-    """Whether the variable acts as a rate in one of the component's limit states."""
-    trial = replace(model.actions[action][component], gradual=(name,))
-    after = Expansion(replace(model, actions={action: {component: trial}}), component, Variant((action,), (action,)))
-    return any(after.acts_as_rate(name, margin) for margin in model.components[component].modes.values())
+def _rates_of_limit_states(model: Model, component: int, action: str) -> set[str]:
+    """Those of the action's settings that act as a rate in one of the component's limit states."""
+    part = model.actions[action][component]
+    trial = replace(model, actions={action: {component: replace(part, gradual=tuple(part.settings))}})
+    after = Expansion(trial, component, Variant((action,), (action,)))
+    margins = model.components[component].modes.values()
+    return {name for margin in margins for name in part.settings if after.acts_as_rate(name, margin)}

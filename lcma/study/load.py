@@ -153,6 +153,11 @@ def _check_model(name: str, built: Built, keys: StudyKeys) -> Iterator[str]:
             names = ", ".join(without)
             yield f"In the model '{name}', there is no {key} for {names}, so the system's {indicator} {outcome}."
     yield from notes_on_rates(name, model)
+    if loose := model.loosely_linked_consequences():
+        yield (
+            f"In the model '{name}', a consequence reads {', '.join(loose)}, which no limit state reads and which is "
+            "merely correlated with what they do. It is taken at its plain mean, and not at its mean in a failure."
+        )
     if model.dependence is not None and any(len({p.first[0], p.second[0]} - {None}) == 2 for p in model.correlations):
         yield f"In the model '{name}', `dependence` takes the place of the correlations between components."
     if model.defines("availability") and diagram(model.system) is None:

@@ -154,6 +154,20 @@ class Model:
         names = (name for name in self.reads(component, definitions) if self.is_random(component, name))
         return {(component if name.startswith(".") else None, name) for name in names}
 
+    @property
+    def deciding_variables(self) -> set[Variable]:
+        """The random variables that the limit states read."""
+        return set().union(*(self.random_reads(c, part.modes.values()) for c, part in enumerate(self.components)))
+
+    def loosely_linked_consequences(self) -> list[str]:
+        """The variables of consequences that are tied to the limit states by a correlation alone."""
+        money, deciding = self.consequences, self.deciding_variables
+        reads = [self.random_reads(c, [part.cost]) for c, part in enumerate(self.components)]
+        reads += [self.random_reads(0, [money.direct]), self.random_reads(0, [money.indirect])] if money else []
+        loose = set().union(*(read for read in reads if not read & deciding))
+        pairs = ({pair.first, pair.second} for pair in self.correlations)
+        return sorted({name.lstrip(".") for ends in pairs if ends & deciding for _, name in ends & loose})
+
     def reads_state(self, component: int, definitions: Iterable[Definition | None]) -> bool:
         """Whether maintenance can change the value of any of the definitions."""
         changed = {"age"}

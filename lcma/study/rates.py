@@ -9,6 +9,7 @@ from collections.abc import Collection
 
 from lcma.formula import ops
 from lcma.formula.expr import ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SQUARE, SUBTRACT, WHERE, Expr, walk
+from lcma.formula.gradient import dependents
 
 _NEXT_TO_NOTHING = 1e-6  # the named models keep roots and divisors above 0 with bounds below this
 
@@ -38,10 +39,11 @@ def is_compound(term: Expr, age: Expr) -> bool:
 
 def _growing_terms(nodes: list[Expr], age: Expr) -> set[Expr]:
     """Of nodes in `walk` order, those that measure what has happened since the component was new."""
+    reads_age = dependents(nodes, list(age.names))
     growing = {age}
     clocks = {age}  # with age - start, which is a loss only once it is clipped or scaled
     for node in nodes:
-        aging = [arg for arg in node.args if age.names <= arg.names]
+        aging = [arg for arg in node.args if arg in reads_age]
         if not aging:
             continue
         first = node.args[0]

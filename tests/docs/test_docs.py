@@ -30,6 +30,10 @@ def test_the_tutorial_runs_as_written(tmp_path):
     done = call("bash", "-ec", "\n".join(blocks("tutorial.md", "sh")), cwd=tmp_path, env=os.environ | {"PATH": path})
     assert done.returncode == 0, done.stderr[-2000:]
     assert "adt on 1" in done.stdout and "rule form:" not in done.stderr.rpartition("Building DAG")[2]
+    # The plan pays only through residual value, which is no saving, and the next line must not seem to contradict it.
+    words = (tmp_path / "results" / "summary.txt").read_text()
+    assert "more than the risk that it removes" in words and " saves " not in words
+    assert "It leaves out what the bridges are still worth" in words
     programme = pd.read_excel(tmp_path / "plan.xlsx", "programme", dtype={"bridge": str})
     assert programme.query("bridge == '0103' and action == 'repair'")["cost"].item() == pytest.approx(0.35 * 95 * 2800)
     assert programme.groupby("year")["cost"].sum().max() <= 250_000

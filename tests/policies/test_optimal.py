@@ -4,11 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.special import ndtr, ndtri
 
 from lcma.lifecycle.indicators import priced
 from lcma.lifecycle.lifecycle import Lifecycle, past
 from lcma.lifecycle.timeline import Timeline, plan_of
 from lcma.policies.fixed import timely
+from lcma.policies.optimal import policy as optimal
 from tests.studies import analyze, fixed, load, lognormal, normal, of, run, steps, study
 
 COLUMNS = {"reliability": "beta", "risk": "risk", "availability": "availability", "hazard": "hazard"}
@@ -171,3 +173,54 @@ def test_out_of_time_the_bound_is_honest():
     assert rushed["lower_bound"] <= full["cost"] <= rushed["cost"] + 1e-9
     assert rushed["gap"] == pytest.approx(1 - rushed["lower_bound"] / rushed["cost"])
     assert not of(found.system, "rushed")["past_limit"].any()
+
+
+def test_a_state_that_is_worse_by_itself_may_be_best_for_the_system():
+    """Two girders fail together under one load. Propping one makes it weaker, but takes it out of that load's way."""
+    girder = {"variables": {"r": normal(0, 1), "margin": "3 + 0.1 * r - load"}, "limit_state": "margin", "cost": 50}
+    actions = {
+        "prop": {"effect": "strengthen", "components": "a", "set": {"margin": "2 + r"}, "cost": 1},
+        "plate": {"effect": "strengthen", "components": "b", "set": {"margin": "3.2 + 0.1 * r - load"}, "cost": 2},
+    }
+    model = {"variables": {"load": normal(0, 1)}, "components": {"a": girder, "b": girder}, "actions": actions}
+    policy = {"kind": "optimal", "indicator": "reliability", "limit": [3.9, 4.1, 4.3]}
+    found = run(model | {"system": "parallel(a, b)"}, 1, policies={"p": policy}).optimum
+    propped, plated = (-ndtri(ndtr(-2) * ndtr(-strength / np.hypot(1, 0.1))) for strength in (3, 3.2))
+    assert 3.9 < propped < 4.1 < plated < 4.3
+    assert found["status"].tolist() == ["optimal", "optimal", "impossible"]
+    assert found["cost"][:2].tolist() == [1, 3] and found["best_value"][2] == pytest.approx(plated)
+
+
+def washed(limit):
+    """Every wash is an event that the state remembers, so a long row of them is out of the search's reach."""
+    part = {"lifetime": {"dist": "weibull", "rate": 0.02, "shape": 2}}
+    model = {"components": {"c": part}, "actions": {"wash": {"effect": "rejuvenate", "components": "c", "cost": 1}}}
+    policy = {"kind": "optimal", "indicator": "hazard", "limit": limit, "actions": ["wash"]}
+    return run(model, 40, policies={"p": policy})
+
+
+def test_a_restricted_search_claims_no_bound():
+    found = washed(2 * 0.02**2 * 14.5)  # at most 14 years between washes
+    assert found.optimum[["status", "cost", "lower_bound", "gap"]].values.tolist() == [["restricted", 2, 0, 1]]
+    assert "best found among plans with few" in of(found.warnings, "p", kind="not proven")["message"].item()
+
+
+def test_a_restricted_search_that_finds_nothing_does_not_call_the_limit_impossible():
+    found = washed(2 * 0.02**2 * 2.5)  # a wash every third year would do
+    assert found.optimum["status"].item() == "no plan found" and steps(found, "p") == []
+    assert "impossible" not in set(found.warnings["kind"])
+
+
+def test_a_search_that_runs_out_of_time_before_its_first_plan_says_so(monkeypatch):
+    """Time that was lost cannot be won back by pauses, so the one cheapest partial plan is a dead end."""
+    part = {"variables": {"r": normal("3.5 - 0.1 * age", 1)}, "limit_state": "r"}
+    holds = {f"hold_{name}": {"effect": "pause", "years": 1, "components": name, "cost": 1} for name in "ab"}
+    holds["hold_both"] = {"effect": "pause", "years": 1, "components": ["a", "b"], "cost": 2}
+    model = {"components": {"a": part, "b": part | {"limit_state": "r - 0.05 * t"}}, "actions": holds}
+    policy = {"kind": "optimal", "indicator": "reliability", "limit": 2.6, "actions": list(holds)}
+    monkeypatch.setattr(optimal, "_FIRST_WIDTH", 1)
+    found = run(model, 12, discount_rate=0.05, policies={"full": policy, "rushed": policy | {"time_limit": 1e-9}})
+    full, rushed = of(found.optimum, "full").iloc[0], of(found.optimum, "rushed").iloc[0]
+    assert (full["status"], rushed["status"]) == ("optimal", "no plan found")
+    assert rushed["lower_bound"] <= full["cost"] and steps(found, "rushed") == []
+    assert "was found in time" in of(found.warnings, "rushed", kind="not proven")["message"].item()

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 import lcma
 from lcma.reliability import iteration, search
+from tests.lifecycle import integrals
 from tests.reference import shared
 from tests.studies import load, lognormal, normal, of, run, study
 
@@ -194,6 +195,25 @@ def test_public_problems(number):
     assert abs(case["form_beta"] + ndtri(case["pf"])) < 0.1 or "inaccurate" in set(found.warnings["kind"])
 
 
+def true_index_of_the_deck_on_girders(year):
+    """Given the truck the five parts are independent: quadrature over it, and Sobol points for one part's capacity."""
+    moments = [(309, 34), (19, 3.4), (1, 0.02), (1.02, 0.06), (0.076, 0.002), (9.96, 4.75)]
+    z = 1.4 * ndtri(stats.qmc.Sobol(6, rng=0).random(2**19).T)  # spread out, to reach the weak ones
+    weights = np.exp(-np.square(z).sum(axis=0) / 2 * (1 - 1.4**-2))
+    fy, fc, ld, gam, r, start = (
+        integrals.at(integrals.lognormal(m, s / m), own) for (m, s), own in zip(moments, z, strict=True)
+    )
+    area = 6e-4 * np.pi / 4 * (26 - r * np.maximum(year - start, 0)) ** 2
+    capacity = 0.4323 * area * fy * ld * gam - 4.085e-3 * area**2 * fy**2 * gam / fc
+    order = np.argsort(capacity)
+
+    def failing(truck):
+        deck, p = (np.interp(k * truck, capacity[order], weights[order].cumsum() / weights.sum()) for k in (5.287, 5.8))
+        return 1 - (1 - deck) * (1 - 3 * p**2 + 2 * p**3)  # no two neighbours of four girders
+
+    return integrals.index(integrals.mean(failing, integrals.gumbel(4, 0.075)))
+
+
 def test_the_corroding_deck():
     variables = {
         name: lognormal(*moments)
@@ -222,6 +242,7 @@ def test_the_corroding_deck():
         [4.186655, 3.336582, 1.978823], abs=1e-6
     )
     assert list(found.system["beta"][::35]) == pytest.approx([4.049, 3.155, 1.567], abs=0.01)
-    for year, beta in ((0, 4.015), (35, 3.113), (70, 1.539)):  # by quadrature over the truck, and by sampling
+    for year, beta in ((0, 4.015), (35, 3.113), (70, 1.539)):
+        assert true_index_of_the_deck_on_girders(year) == pytest.approx(beta, abs=0.01)
         at = json.loads(json.dumps(bridge).replace("max(t -", f"max({year} -"))
         assert run(at, method="sampling").system["beta"].item() == pytest.approx(beta, abs=0.015)

@@ -154,3 +154,29 @@ def test_real_inventories_run(name):
     assert ((today["availability"] == 0) == today["poor"]).all()
     saving = found.budget.set_index("strategy")["saving"]
     assert saving["optimal"] == saving.max() and saving.min() == 0
+
+
+def test_a_bridges_risk_does_not_depend_on_the_others():
+    weak = rated("weak", operating_factor=0.3)
+    alone, together = (screen(rated("a"), *others).system.query("bridge == 'a'")["risk"] for others in ([], [weak]))
+    assert alone.tolist() == together.tolist()
+    poor = screen(rated("a", deck_rating=4, substructure_rating=4)).system["risk"][0]
+    assert poor > 5 * alone[0]
+
+
+def test_the_shipped_scale_gives_the_inventories_that_it_is_from_their_failure_rate():
+    files = [
+        str(shared(f"data/nbi/{name}.txt")) for name in ("CO22", "DC22", "DE22", "MD17", "OR22", "RI22", "WV22_part")
+    ]
+    pf = [analyze({"horizon": 0, "check": False, "bridges": file}).system["pf"] for file in files]
+    assert np.concatenate(pf).mean() == pytest.approx(TYPICAL_PF, rel=0.01)
+
+
+@pytest.mark.parametrize(("first", "year"), [("replace", 20), ("replace", 3), ("replace_superstructure", 20)])
+def test_a_repair_keeps_what_a_replacement_built(first, year):
+    plans = {"one": fixed((2, first)), "both": fixed((2, first), (year, "repair"))}
+    bridge = rated("a", superstructure_rating=5, operating_factor=0.6)
+    found = analyze({"check": False, "bridges": [bridge], "policies": plans})
+    one, both = (of(found.components, policy, component="superstructure") for policy in plans)
+    assert both["beta"][year] == pytest.approx(2.5 + np.log(1.25) / np.log(31 / 27))  # an operating factor of 1.5
+    assert (both["beta"] >= one["beta"] - 1e-12).all() and (both["availability"] >= one["availability"]).all()

@@ -90,8 +90,7 @@ def _in_series(system: Structure | None) -> list[int]:
 def _has_one_factor(appraiser: Appraiser) -> bool:
     """Whether the system's integral is taken by quadrature, and not on sampled points."""
     model = appraiser.model
-    shared = set().union(*(model.random_reads(c, part.modes.values()) for c, part in enumerate(model.components)))
-    is_plain = sum(owner is None for owner, _ in shared) < 2 and not model.correlations
+    is_plain = sum(owner is None for owner, _ in model.deciding_variables) < 2 and not model.correlations
     has_single_modes = all(len(part.modes) < 2 for part in model.components)
     return model.dependence is not None or (is_plain and has_single_modes)
 
