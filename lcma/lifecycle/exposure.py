@@ -12,11 +12,12 @@ import numpy as np
 
 from lcma.arrays import Array
 from lcma.formula.expr import Expr, Value, as_expr, symbol
+from lcma.formula.gradient import gradient
 from lcma.formula.program import evaluate_all
 from lcma.probability.lifetimes import hazards
 from lcma.probability.normal import legendre
 from lcma.reliability.availability import Lives
-from lcma.study.expand import Expansion
+from lcma.study.expand import Expansion, normals_in
 from lcma.study.model import ONSET, Lifetime, names_in
 
 _CLOCKS = {"t": "#year", "#age": "#age", "#since": "#since"}  # with the names of their values at an event
@@ -63,12 +64,15 @@ class Exposure:
         now = self._phases[-1]
         ends = [*(expansion.ages[k] - onset(expansion, lifetime, k) for k in expansion.restarts()), now.age - now.onset]
         self._spells = [as_expr(end) for end in ends]
+        normals = normals_in(now.onset)
+        self._onset_slopes = dict(zip(normals, gradient(now.onset, normals), strict=True))
         self.formulas = [now.rate, now.shape, self._running, *self._spells]
         for phase in self._phases if not self._is_steady else ():
             self.formulas += [phase.rate, phase.shape, phase.onset, phase.age, phase.start, *phase.end.values()]
 
-    def lives(self, values: Mapping[str, Any]) -> Lives:
-        """`values` holds every symbol of the formulas, as arrays that broadcast."""
+    def lives(self, values: Mapping[str, Any], spacings: Mapping[str, float]) -> Lives:
+        """`values` holds every symbol of the formulas, as arrays that broadcast, and `spacings` the distance between
+        the points of each normal variable."""
         now = self._phases[-1]
         rate, shape, running, *spells = evaluate_all([now.rate, now.shape, self._running, *self._spells], values)
         with np.errstate(all="ignore"):
@@ -81,7 +85,24 @@ class Exposure:
                 exposure, damage = self._integrated(values)
                 slope = self._damage(exposure, shape)[1]
             hazard = np.where((spells[-1] >= 0) & (rate > 0) & (running > 0), rate * slope, 0.0)
+            if self._onset_slopes:
+                years = self._onset_spread(values, spacings)
+                mean_hazard = self._mean_hazard(
+                    np.where(spells[-1] > 0, exposure, rate * spells[-1]), rate, shape, years
+                )
+                hazard = np.where((years > 0) & (running > 0) & np.isfinite(mean_hazard), mean_hazard, hazard)
             return Lives(*np.broadcast_arrays(0 - damage, -np.expm1(-damage), hazard))
+
+    def _onset_spread(self, values: Mapping[str, Any], spacings: Mapping[str, float]) -> Array:
+        """By how many years the onset differs from one point to the next."""
+        slopes = zip(self._onset_slopes, evaluate_all(list(self._onset_slopes.values()), values), strict=True)
+        return np.sqrt(sum(np.square(slope * spacings[normal]) for normal, slope in slopes))
+
+    def _mean_hazard(self, exposure: Array, rate: Array, shape: Array, years: Array) -> Array:
+        """Over so many years around now. The hazard jumps at the onset, or has a pole there, and a point that happens
+        to fall near that must stand for its neighbourhood and not for itself."""
+        early, late = (np.maximum(exposure + side * rate * years / 2, 0) for side in (-1, 1))
+        return (self._damage(late, shape)[0] - self._damage(early, shape)[0]) / years
 
     def _damage(self, exposure: Array, shape: Array) -> tuple[Array, Array]:
         """The cumulative hazard, and its derivative by the exposure."""

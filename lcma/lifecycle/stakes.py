@@ -13,16 +13,17 @@ import numpy as np
 from lcma.arrays import Array, blocks, take
 from lcma.formula.expr import Expr, constant
 from lcma.formula.program import evaluate
+from lcma.lifecycle.joint import JointSampler
 from lcma.lifecycle.modes import Normal, Solved, owner
 from lcma.lifecycle.safety import Safety
 from lcma.lifecycle.states import Cases
 from lcma.probability.normal import stratified_normals
-from lcma.reliability.branches import REACH
 from lcma.reliability.form import Route
 from lcma.reliability.structure import Structure, cut_sets, series
 from lcma.reliability.union import Union
 
 _POINTS = 4096  # for each case, over all cut sets
+_CLOSE_RIVAL = 0.8  # a design point within this of the nearest may hold a tenth of the failures
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Consequences:
     def __init__(self, safety: Safety) -> None:
         self.safety, self.modes, self.formulas = safety, safety.modes, safety.modes.formulas
         self.model = model = safety.model
+        self._sampler = JointSampler(self.modes, safety.method.precision, thorough=safety.method.name == "sampling")
+        self._known: dict[tuple[object, ...], Array] = {}
         money = model.consequences
         scale = money.scale if money else constant(1)
         self._costs = [_Amount(c, scale * (part.cost or 0)) for c, part in enumerate(model.components)]
@@ -83,15 +86,25 @@ class Consequences:
         conditional = [i for i, amount in enumerate(amounts) if amount in self._on_failure]
         if failure is None or not conditional:
             return means
-        asked = [amounts[i] for i in conditional]
-        reads = (self.model.random_reads(amount.component or 0, [amount.formula]) for amount in asked)
+        asked = tuple(amounts[i] for i in conditional)
+        # A policy asks for a case many times over, and each answer takes thousands of points.
+        keys = [(asked, failure, *case) for case in np.vstack([cases.bridge, cases.states]).T.tolist()]
+        new = np.array(list({key: row for row, key in enumerate(keys) if key not in self._known}.values()), int)
+        found = self._in_failures(asked, failure, cases.take(new), means[np.ix_(conditional, new)])
+        self._known.update(zip((keys[row] for row in new), found.T, strict=True))
+        means[conditional] = np.array([self._known[key] for key in keys]).reshape(-1, len(asked)).T
+        return means
+
+    def _in_failures(self, amounts: tuple[_Amount, ...], failure: Structure, cases: Cases, means: Array) -> Array:
+        """The means (amounts, cases) given the failure. The plain ones stay where a case cannot fail."""
+        reads = (self.model.random_reads(amount.component or 0, [amount.formula]) for amount in amounts)
         normals = sorted({(component, f"~{name}") for some in reads for component, name in some}, key=str)
-        for rows, weights, points in self._failures(failure, normals, cases):
-            for i, amount in zip(conditional, asked, strict=True):
+        for rows, weights, points in self._failures(failure, normals, cases) if len(cases) else ():
+            for amount, mean in zip(amounts, means, strict=True):
                 values = self._at_points(amount, cases.take(rows), dict(zip(normals, points, strict=True)))
                 with np.errstate(all="ignore"):
-                    mean = np.where(weights > 0, weights * values, 0).sum(axis=1) / weights.sum(axis=1)
-                means[i, rows] = np.where(weights.sum(axis=1) > 0, mean, means[i, rows])  # some cases cannot fail
+                    in_failures = np.where(weights > 0, weights * values, 0).sum(axis=1) / weights.sum(axis=1)
+                mean[rows] = np.where(weights.sum(axis=1) > 0, in_failures, mean[rows])
         return means
 
     def _plain_mean(self, amount: _Amount, cases: Cases) -> Array:
@@ -109,11 +122,11 @@ class Consequences:
         solved, cuts = self.modes.solve(cases), cut_sets(failure)
         is_sampled = np.full(len(cases), cuts is None)
         for mode in solved:
-            is_sampled |= (mode["route"] == Route.SAMPLED) | (mode["rival"] < np.abs(mode["beta"]) + REACH)
+            is_sampled |= (mode["route"] == Route.SAMPLED) | (mode["rival"] < np.abs(mode["beta"]) + _CLOSE_RIVAL)
         is_known = ~np.isnan([mode["beta"] for mode in solved]).any(axis=0)
         for row in np.flatnonzero(is_known & is_sampled)[:, None]:
             own = [take(mode, row) for mode in solved]
-            weights, points = self.safety.sampler.failures(failure, cases.take(row), own, normals)
+            weights, points = self._sampler.failures(failure, cases.take(row), own, normals)
             yield row, weights[None], points[:, None]
         linear = np.flatnonzero(is_known & ~is_sampled)
         for block in blocks(len(linear), 200 // (len(solved) + len(normals))):

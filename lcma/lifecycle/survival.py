@@ -50,7 +50,7 @@ class Survival:
         self.system = self.model.system_of(self.described)
         read = _read_by_lifetimes(self.model)
         self._pairs = [pair for pair in self.model.correlations if {pair.first, pair.second} <= read]
-        self.linked = [] if self.model.dependence is not None else _linked(read, self._pairs)
+        self.linked = _linked(read, self._pairs)
         self.rule = _rule(len(self.linked), is_nested=len(read) > len(self.linked))
         self._exposures: dict[tuple[int, Expansion], Exposure] = {}
 
@@ -64,6 +64,9 @@ class Survival:
 
     def evaluate(self, cases: Cases, details: bool) -> Survivals:
         """Without details, the system has no hazard and the components no importance."""
+        if self.model.dependence is not None:  # then that number alone ties the components together
+            lives = Lives.stacked([self.component(c, cases.bridge, own) for c, own in enumerate(cases.states)])
+            return self.combine(lives, self.formulas.of_bridge(self.model.dependence, cases), details)
         result = self.unknown(len(cases))
         for block in self.blocks(len(cases)):
             result.put(block, self.at_points(cases.take(block), details).mixed(self.rule.weights))
@@ -73,7 +76,7 @@ class Survival:
         return blocks(count, 400_000 // len(self.rule.weights) // cases_each)
 
     def at_points(self, cases: Cases, details: bool) -> Survivals:
-        """With a last axis over the points of the `rule`."""
+        """With a last axis over the points of the `rule`, at each of which the lifetimes are independent."""
         linked, count = self._linked_normals(cases), len(self.rule.weights)
         parts = []
         for c, states in enumerate(cases.states):
@@ -82,7 +85,7 @@ class Survival:
             parts.append(
                 Lives(*(np.broadcast_to(values, (len(cases), count)).ravel() for values in vars(own).values()))
             )
-        rho = self.formulas.of_bridge(self.model.dependence, cases).repeat(count)
+        rho = np.zeros(len(cases) * count)
         return self.combine(Lives.stacked(parts), rho, details).reshaped(len(cases), count)
 
     def combine(self, lives: Lives, rho: Array, details: bool) -> Survivals:
@@ -125,6 +128,7 @@ class Survival:
             first, back = distinct(list(inputs.values()), len(numbers))
         rule = _rule(len(free), is_nested=bool(given))
         outer = max((normal.shape[1] for normal in given.values()), default=1)
+        spacings = dict.fromkeys(free, rule.spacing) | dict.fromkeys(given, self.rule.spacing)
         result = Lives.unknown(len(first), outer)
         for block in blocks(len(first), _CELLS // (outer * len(rule.weights))):
             rows = first[block]
@@ -138,7 +142,9 @@ class Survival:
                 name: (normal if len(normal) == 1 else normal[rows])[:, :, None] for name, normal in given.items()
             }
             shape = (len(rows), outer, len(rule.weights))
-            lives = Lives(*(np.broadcast_to(values, shape) for values in vars(exposure.lives(values)).values()))
+            lives = Lives(
+                *(np.broadcast_to(values, shape) for values in vars(exposure.lives(values, spacings)).values())
+            )
             result.put(block, lives.mixed(rule.weights))
         return result.take(back)
 

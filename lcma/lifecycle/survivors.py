@@ -17,18 +17,27 @@ def survivors(life: Lifecycle, timeline: Timeline, after: Survivals) -> tuple[Ar
     It is the availability, less what that had lost before each action restored it. A variable of the whole bridge
     outlasts the renewals, so it is averaged over only afterwards.
     """
+    outlasting = any(owner is None for owner, _ in life.survival.linked)
+    result = _log_survivors(life, timeline, after, outlasting)
+    if outlasting and life.model.dependence is not None and not isinstance(life.survival.system, int | None):
+        result[-1] = _log_survivors(life, timeline, after, False)[-1]  # a copula joins the components' averages
+    never_failed = _never_rising(np.exp(result)).reshape(len(result), -1)
+    return (never_failed, None) if after.system is None else (never_failed[:-1], never_failed[-1])
+
+
+def _log_survivors(life: Lifecycle, timeline: Timeline, after: Survivals, point_by_point: bool) -> Array:
+    """The components' and then the system's, (parts, tracks, years)."""
     survival, (_, tracks, years) = life.survival, timeline.states.shape
     acted = np.zeros((tracks, years), bool)
     for track, year, _ in timeline.steps:
         acted[track, year] = True
-    outlasting = any(owner is None for owner, _ in survival.linked)
     result = _log_availabilities(after).reshape(-1, tracks, years)
     treated = np.flatnonzero(acted.any(axis=1))
     for block in survival.blocks(len(treated), years):
         some = treated[block]
         rows, when = np.nonzero(acted[some])
         just_before = timeline.before_actions(some[rows], when)
-        if outlasting:
+        if point_by_point:
             every_year = timeline.at(some.repeat(years), np.tile(np.arange(years), len(some)))
             now = _log_availabilities(survival.at_points(every_year, details=False))
             now = now.reshape(len(result), len(some), years, -1)
@@ -39,10 +48,9 @@ def survivors(life: Lifecycle, timeline: Timeline, after: Survivals) -> tuple[Ar
         restored = np.zeros(now.shape)
         with np.errstate(invalid="ignore"):
             restored[:, rows, when] = np.where(now[:, rows, when] > -np.inf, now[:, rows, when] - before, 0)
-        weights = survival.rule.weights if outlasting else np.ones(1)
+        weights = survival.rule.weights if point_by_point else np.ones(1)
         result[:, some] = conditioned(now - restored.cumsum(axis=2), weights)[0]
-    never_failed = _never_rising(np.exp(result)).reshape(len(result), -1)
-    return (never_failed, None) if after.system is None else (never_failed[:-1], never_failed[-1])
+    return result
 
 
 def _log_availabilities(found: Survivals) -> Array:

@@ -144,7 +144,7 @@ def _solve(problems: Problems, branches: _Branches, side: Array, radius: Array) 
     # A branch that is beyond the surface at the origin has no design point of its own.
     u = np.full_like(origin, np.nan)
     solvable = np.flatnonzero(side * held.value(origin) > 0)
-    u[:, solvable] = iterate(held.take(solvable), origin[:, solvable]).u
+    u[:, solvable] = iterate(held.take(solvable), origin[:, solvable], radius[solvable]).u
     distance, ended = np.sqrt(dot(u, u)), true.sides(u)
     is_real = np.isfinite(distance) & ~(branches.held * ended < 0).any(axis=0)
     is_near = distance < radius
@@ -153,7 +153,7 @@ def _solve(problems: Problems, branches: _Branches, side: Array, radius: Array) 
     # Where another branch has already failed at this one's design point, the true surface is nearer.
     is_hidden = is_near & ~is_real & (side * true.value(u) < 0)
     hidden = np.flatnonzero(is_hidden)
-    nearer = iterate(true.take(hidden), u[:, hidden])
+    nearer = iterate(true.take(hidden), u[:, hidden], radius[hidden])
     points.append(Points.smooth(branches.rows[hidden], np.where(nearer.beta * side[hidden] > 0, nearer.u, np.nan)))
 
     # Otherwise a branch whose design point lies outside it comes nearest at its own edge.
@@ -188,7 +188,7 @@ def _corner(margin: Problems, gap: Problems, side: Array, radius: Array) -> Arra
         distance = np.sqrt(dot(u, u))
         done = (length < 1e-2) & (distance < radius[rows])
         corner[:, rows[done]] = u[:, done]
-        left = (length >= 1e-2) & (distance < 2 * radius[rows])
+        left = (length >= 1e-2) & (distance < radius[rows] + 2)
         rows, u = rows[left], u[:, left]
         if not len(rows):
             break

@@ -9,6 +9,7 @@ from lcma.reliability.limit_state import Problems
 
 _TOLERANCE = 3e-4  # on the last step in u; the error in beta is of the order of its square
 _ITERATIONS = 25
+_ROUGH_STEP, _FAR_ITERATIONS = 0.3, 8
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,11 @@ def dot(a: Array, b: Array) -> Array:
     return np.einsum("in,in->n", a, b)
 
 
-def iterate(problems: Problems, start: Array) -> LocalPoint:
-    """Linearise g at u, move to the point of that plane nearest the origin, and repeat."""
+def iterate(problems: Problems, start: Array, reach: Array | None = None) -> LocalPoint:
+    """Linearise g at u, move to the point of that plane nearest the origin, and repeat.
+
+    Beyond a problem's `reach`, a rough point will do, and one that keeps wandering there is given up.
+    """
     found = LocalPoint(np.full(problems.count, np.nan), np.zeros_like(start), np.full(problems.count, np.nan))
     rows, u, unsettled = np.arange(problems.count), start, np.ones(problems.count, bool)
     earlier: list[Array] = []
@@ -43,6 +47,10 @@ def iterate(problems: Problems, start: Array) -> LocalPoint:
             squared_step = dot(u, u) + beta * (beta + 2 * along_gradient)
             if problems.formula.is_plane:  # the first step lands on the design point
                 squared_step = np.where(np.isfinite(beta), 0.0, np.nan)
+            if reach is not None and iteration:
+                is_far = np.abs(beta) > reach[rows] + 1
+                squared_step[is_far & (squared_step < _ROUGH_STEP**2)] = 0
+                unsettled &= ~is_far | (squared_step == 0) | (iteration < _FAR_ITERATIONS)
             done = np.flatnonzero(unsettled & (squared_step < _TOLERANCE**2) & np.isfinite(gradient_norm))
             found.beta[rows[done]] = beta[done]
             found.gradient_norm[rows[done]] = gradient_norm[done]

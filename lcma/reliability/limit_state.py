@@ -54,14 +54,11 @@ class LimitState:
 
     @cached_property
     def _held(self) -> tuple[Expr, list[Expr]]:
-        """With the fixed parts as symbols, so that the values which a batch already has serve again."""
-        margin, gaps = shape.with_held_sides(self.expr, self.switches)
-        named = {part: symbol(_fixed_name(i)) for i, part in enumerate(self.fixed)}
-        return replace_nodes(margin, named), [replace_nodes(gap, named) for gap in gaps]
+        return shape.with_held_sides(self.expr, self.switches)
 
     @cached_property
     def held_margin(self) -> "LimitState":
-        return LimitState(self._held[0], self.variables)
+        return self._on_fixed_parts(self._held[0])
 
     @cached_property
     def held_gap(self) -> "LimitState":
@@ -70,7 +67,12 @@ class LimitState:
             ops.where(ops.equal(symbol(_CHOSEN), k), symbol(shape.side_name(k)) * gap, 0)
             for k, gap in enumerate(self._held[1])
         )
-        return LimitState(as_expr(chosen), self.variables)
+        return self._on_fixed_parts(as_expr(chosen))
+
+    def _on_fixed_parts(self, expr: Expr) -> "LimitState":
+        """With the fixed parts as symbols, so that the values which a batch already has serve again."""
+        named = {part: symbol(_fixed_name(i)) for i, part in enumerate(self.fixed)}
+        return LimitState(replace_nodes(expr, named), self.variables)
 
 
 def _fixed_name(number: int) -> str:

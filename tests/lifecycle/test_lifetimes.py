@@ -206,3 +206,21 @@ def test_an_inspection_joins_correlated_lifetimes_branch_by_branch():
     old, new = ndtri_exp(-(0.8**2)), ndtri_exp(-(0.05**2))
     expected = ndtr(0) * (both.cdf([old, old]) + both.cdf([new, old]))
     assert of(found.system, "i")["availability"][16] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("shape", [0.6, 1])
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_the_hazard_with_a_random_onset_and_a_random_rate(shape, is_shared):
+    rate = {"lam": random(0.03, 0.5)}
+    model = single(weibull("lam", shape, onset="start"), {"start": random(12, 0.6)} | ({} if is_shared else rate))
+    found = run(model | {"variables": rate if is_shared else {}}, 20).system
+
+    def down(year):
+        def given(start):
+            return mean(lambda lam: -np.expm1(-((lam * (year - start)) ** shape)), lognormal(0.03, 0.5))
+
+        return integrate.quad(lambda start: given(start) * lognormal(12, 0.6).pdf(start), 0, year)[0]
+
+    for year in (4, 9, 20):
+        hazard = (down(year + 0.01) - down(year - 0.01)) / 0.02 / (1 - down(year))
+        assert found["hazard"][year] == pytest.approx(hazard, rel=0.02)

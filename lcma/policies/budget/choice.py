@@ -63,7 +63,7 @@ class Knapsack:
         self.options, self.room, self.start, self.elastic = options, room, start, elastic
         self._unit = np.maximum(np.abs(room), np.abs(options.use).max(axis=0, initial=0) * 1e-3) + (room == 0) * 1e-9
         sizes = (np.abs(options.value[plans]).sum() for plans in (options.cheapest(options.value), start))
-        self._scale = max(*sizes, 1e-300)
+        self._scale = max(*sizes, 1e-3 * np.abs(options.value).max(initial=0)) or 1.0
         if elastic.any():
             self._unit[elastic] = self._scale = self._unit[elastic].max()
         self._scaled = Options(options.bridge, options.value / self._scale, options.use / self._unit)

@@ -125,7 +125,7 @@ def _poor_shares(appraiser: Appraiser, graphs: list[Graph], bridges: Array) -> d
         numbers = graphs[c].years[-1].states[0]
         cases = _alone(appraiser, c, numbers, bridges)
         down = life.survival.component(c, cases.bridge, cases.states[c]).down.reshape(len(numbers), -1)
-        rho = 1.0 * bool(life.survival.linked) + life.formulas.of_bridge(life.model.dependence, cases)
+        rho = np.maximum(life.formulas.of_bridge(life.model.dependence, cases), bool(life.survival.linked))
         members[c] = _Member(
             np.zeros(len(numbers), int), down, [_Margin(index_of(down), rho.reshape(down.shape) ** 0.5)]
         )

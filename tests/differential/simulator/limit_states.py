@@ -1,7 +1,7 @@
 """Probabilities of failure and risk, by crude Monte Carlo with exact binomial intervals."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -9,7 +9,7 @@ from scipy import special
 from .draws import Draws, random_normals, sobol_normals
 from .model import Bridge, Plan
 from .plans import Branch
-from .states import history, state_in
+from .states import ComponentState, history, state_in
 from .systems import copula_pf, system_fails
 
 BATCH_SIZE = 2**16
@@ -76,8 +76,10 @@ def _past(plan: Plan, year: int) -> Plan:
 
 
 def _consequence(bridge: Bridge, year: int, draws: Draws):
-    # An untreated component has the bridge's own age, which is the one that consequences read.
-    return state_in(bridge, next(iter(bridge.components)), (), year, draws).value(bridge.consequence)
+    # Consequences read the bridge's own age and variables, as an untreated component without any of its own would.
+    state = ComponentState(bridge, replace(next(iter(bridge.components.values())), variables={}), draws)
+    state.advance_to(year)
+    return state.value(bridge.consequence)
 
 
 def _count_failures(bridge: Bridge, counts: dict[tuple[int, Plan], _Counts], draws: Draws) -> None:
