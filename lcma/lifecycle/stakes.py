@@ -90,7 +90,7 @@ class Consequences:
         # A policy asks for a case many times over, and each answer takes thousands of points.
         keys = [(asked, failure, *case) for case in np.vstack([cases.bridge, cases.states]).T.tolist()]
         new = np.array(list({key: row for row, key in enumerate(keys) if key not in self._known}.values()), int)
-        found = self._in_failures(asked, failure, cases.take(new), means[np.ix_(conditional, new)])
+        found = self._in_failures(asked, failure, cases.take(new), means[conditional][:, new])
         self._known.update(zip((keys[row] for row in new), found.T, strict=True))
         means[conditional] = np.array([self._known[key] for key in keys]).reshape(-1, len(asked)).T
         return means

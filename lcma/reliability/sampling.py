@@ -17,6 +17,7 @@ from lcma.reliability.mixture import Mixture, Shape, clusters
 
 MAX_SAMPLES = 4_000_000
 _FITS = 6
+_WORTH, _MOST_BATCHES = 500, 40  # failure points are drawn until their weights are worth so many equal ones
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,15 @@ def failures(margin: Callable[[Array], Array], centres: Array, precision: Precis
     side, mixture = _density(margin, centres, precision, rng)
     if side < 0 or mixture is None:  # failure is the likelier outcome, or was never seen
         mixture = Mixture([Shape.unit(np.zeros(centres.shape[1]))], np.ones(1))
-    u = mixture.draw(5 * precision.batch, rng)
-    u = u[:, ~(margin(u) >= 0)]
-    logs = mixture.weigh(u)[0]
-    return np.exp(logs - logs.max(initial=-np.inf)), u
+    u, logs = np.zeros((centres.shape[1], 0)), np.zeros(0)
+    for _ in range(_MOST_BATCHES):
+        drawn = mixture.draw(2 * precision.batch, rng)
+        drawn = drawn[:, ~(margin(drawn) >= 0)]
+        u, logs = np.hstack([u, drawn]), np.append(logs, mixture.weigh(drawn)[0])
+        weights = np.exp(logs - logs.max(initial=-np.inf))
+        if not len(weights) or weights.sum() ** 2 > _WORTH * np.square(weights).sum():
+            break
+    return weights, u
 
 
 def _signed(side: float, values: Array) -> Array:
