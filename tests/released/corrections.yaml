@@ -2,7 +2,7 @@
 # A table that changes for several reasons is listed under each.
 
 - study: box-girder
-  tables: [system, components, summary, totals, modes, variables, warnings]
+  tables: [system, components, summary, totals, modes, warnings]
   reason: >-
     FORM now solves every branch of a kink in every year. Some modes had a nearer design point, or a corner, around the
     start of corrosion. Their indices, all near 7, fall by up to 0.25; those at a corner are sampled, with a note.
