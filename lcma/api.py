@@ -5,9 +5,9 @@ import warnings
 import pandas as pd
 
 from lcma.pipeline.memory import InMemory
+from lcma.results.tables import SCHEMAS
 from lcma.study.load import load_study
 from lcma.study.study import Study
-from lcma.tables import SCHEMAS
 
 __all__ = ["Results", "Study", "analyze", "load_study"]
 

@@ -7,7 +7,7 @@ from lcma.cli.bundle import HOME
 from lcma.errors import StudyError, suggest
 
 DEFAULT = "starter"
-_COSTS = Path(__file__).resolve().parents[1] / "nbi" / "costs.yaml"
+_COSTS = Path(__file__).resolve().parents[1] / "screening" / "costs.yaml"
 
 
 def examples() -> dict[str, list[Path]]:

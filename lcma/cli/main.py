@@ -96,7 +96,7 @@ def _init(args: argparse.Namespace) -> str:
 
 
 def _fit(args: argparse.Namespace) -> str:
-    from lcma.nbi.fit import fit
+    from lcma.condition.fit import fit
 
     if args.out.exists() and any(file.exists() and args.out.samefile(file) for file in args.files):
         raise StudyError("this is one of the files to fit. Give --out another name.", args.out)

@@ -1,1 +1,1 @@
-"""The US National Bridge Inventory: its files, and the models that need nothing else."""
+"""National Bridge Inventory files."""

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array
-from lcma.lifecycle.check import TOLERANCE
-from lcma.lifecycle.doubt import OF_SYSTEM, Doubt
-from lcma.lifecycle.timeline import plan_of
-from lcma.study.fleet import Fleet
-from lcma.study.model import BY_LIFETIME, Model
+from lcma.evaluate.check import TOLERANCE
+from lcma.evaluate.doubt import OF_SYSTEM, Doubt
+from lcma.evaluate.timeline import plan_of
+from lcma.model.fleet import Fleet
+from lcma.model.model import BY_LIFETIME, Model
 
 DECISIVE = ("lowest beta", "first year", "first repair", "lowest beta treated", "last repair")
 SUSPECT, SPREAD = "suspect", "spread"

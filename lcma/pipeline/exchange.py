@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array, Columns
-from lcma.study.fleet import Fleet
-from lcma.study.model import CLOSURE
-from lcma.tables import Tables, texts
+from lcma.model.fleet import Fleet
+from lcma.model.model import CLOSURE
+from lcma.results.tables import Tables, texts
 
 
 def from_columns(columns: Columns) -> pd.DataFrame:

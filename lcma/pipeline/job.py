@@ -15,7 +15,7 @@ import pyarrow as pa
 from lcma.errors import StudyError
 from lcma.pipeline.code import changed_since, code_digest
 from lcma.pipeline.store import Stored
-from lcma.pipeline.task import module_of, run_stage
+from lcma.tasks import module_of, run_stage
 
 FAILURE = "failure.txt"
 PLANNED = "planned.json"

@@ -9,7 +9,7 @@ from lcma.pipeline.code import code_digest
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.job import PLANNED
 from lcma.pipeline.store import Stored, write_atomically
-from lcma.pipeline.task import Task, in_order, module_of
+from lcma.tasks import Task, in_order, module_of
 
 
 def write_tasks(last: Task, store: Path, digest: Digester) -> Path:

@@ -7,9 +7,9 @@ from importlib import import_module
 import pandas as pd
 
 from lcma.pipeline.plan import Plan
-from lcma.pipeline.task import Output, Task, module_of, run_stage
+from lcma.results.tables import stacked
 from lcma.study.study import Study
-from lcma.tables import stacked
+from lcma.tasks import Output, Task, module_of, run_stage
 
 _SHARD_FACTOR = 2  # a shard here has no job to start, but is held in memory
 _MADE_BY = {

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
+from lcma.model.fleet import Aspect, Fleet
+from lcma.model.model import BY_LIFETIME, CLOSURE, names_in
 from lcma.pipeline.shards import shards, size_of_bridge, split
-from lcma.pipeline.task import Task
 from lcma.policies.budget.terms import Terms
+from lcma.reading.source import Place
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Aspect, Fleet
-from lcma.study.model import BY_LIFETIME, CLOSURE, names_in
 from lcma.study.policy_checks import actions_of, inspection_cost, lacking, residual_value
 from lcma.study.policy_keys import Budget, Fixed, Inspection, Optimal, Policy, Threshold
-from lcma.study.source import Place
 from lcma.study.study import Roads, Study
+from lcma.tasks import Task
 
 _SAFETY = Aspect.LIMIT_STATES | Aspect.SYSTEM
 _INDICATORS = _SAFETY | Aspect.LIFETIMES | Aspect.CONSEQUENCES

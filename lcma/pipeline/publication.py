@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lcma.pipeline.plan import Plan, limit_of
-from lcma.pipeline.task import Task
-from lcma.report.about import About
+from lcma.results.about import About
 from lcma.study.study import Roads, Study
+from lcma.tasks import Task
 
 
 def publication(plan: Plan, digest: Callable[[object], str]) -> Task:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array
+from lcma.model.fleet import Fleet
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
 
 _SHARD = 1_000_000  # bridges x years x random variables of each mode: a few seconds of work, beside a job's start
 _MANY = 24  # shards; a fleet that would have more gets larger ones, up to four times

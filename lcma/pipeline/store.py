@@ -19,8 +19,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from lcma.pipeline.task import Output
-from lcma.tables import stacked
+from lcma.results.tables import stacked
+from lcma.tasks import Output
 
 FOLDER = ".lcma"
 _ROW_GROUP = 20_000  # rows; small, since the report picks a few bridges out of every part

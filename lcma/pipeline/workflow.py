@@ -15,7 +15,7 @@ from lcma.errors import StudyError
 from lcma.pipeline import folder
 from lcma.pipeline.job import FAILURE
 from lcma.pipeline.store import FOLDER
-from lcma.tables import SCHEMAS
+from lcma.results.tables import SCHEMAS
 
 PLANNED_TARGET = "lcma_target"
 _BASE_MB, _MB_PER_MILLION = 700, 350

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lcma.lifecycle.check import TOLERANCE
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline, plan_of, rounds
+from lcma.evaluate.check import TOLERANCE
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.timeline import Timeline, plan_of, rounds
 from lcma.policies.outcome import Finding, Outcome
 from lcma.study.policy_keys import Fixed
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from lcma.lifecycle.indicators import Indicators
+from lcma.evaluate.profiles import Indicators
 
 
 class Finding(NamedTuple):

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array, groups
-from lcma.lifecycle.lifecycle import Lifecycle, badness, past
-from lcma.lifecycle.states import Cases
-from lcma.lifecycle.timeline import Timeline, plan_of
+from lcma.evaluate.lifecycle import Lifecycle, badness, past
+from lcma.evaluate.states import Cases
+from lcma.evaluate.timeline import Timeline, plan_of
+from lcma.model.model import BY_LIFETIME
 from lcma.policies.outcome import Outcome
-from lcma.study.model import BY_LIFETIME
 from lcma.study.policy_keys import Threshold
 
 _LOOK_AHEAD = 6  # years that are solved at a time after a repair

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from lcma.errors import StudyError, suggest
 from lcma.report.spreadsheet import SHEET_ROWS, is_export, write_csv, write_workbook
-from lcma.tables import SCHEMAS
+from lcma.results.tables import SCHEMAS
 
 _BATCH = 50_000
 _FIRST = ("summary", "programme", "schedule", "budget", "optimum", "warnings", "bridges", "totals")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lcma.report.overview import BASE, UNTREATED, Overview, where
 from lcma.report.wording import STRATEGIES, breach, counted, listed, money, number, percent, policy_name, short
+from lcma.results.overview import BASE, UNTREATED, Overview, where
 
 SCREENING = (
     "This is screening, not assessment: it ranks bridges from their inventory ratings, and says of none that it is "

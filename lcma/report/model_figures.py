@@ -7,8 +7,8 @@ import pandas as pd
 
 from lcma.report.chart import INK, Figure, Panel, Series
 from lcma.report.network_figures import first_of
-from lcma.report.overview import BASE, UNTREATED, Overview, where
 from lcma.report.wording import axis, policy_name, short
+from lcma.results.overview import BASE, UNTREATED, Overview, where
 
 _INPUTS, _POLICIES = 6, 6
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from lcma.report import chart
 from lcma.report.chart import GREY, PALE, Figure, Panel, Series
-from lcma.report.overview import BASE, UNTREATED, Overview, where
 from lcma.report.wording import STRATEGIES, axis, policy_name, short, with_unit
+from lcma.results.overview import BASE, UNTREATED, Overview, where
 
 LINES = 13
 """The most policies or scenarios in one figure."""

@@ -11,8 +11,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from lcma.report import chart, findings, model_figures, network_figures, page_data, page_tables, plan_figures
-from lcma.report.overview import UNTREATED, Overview
 from lcma.report.wording import counted, short
+from lcma.results.overview import UNTREATED, Overview
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("common.js", "chart.js", "table.js", "map.js", "bridge.js", "main.js")

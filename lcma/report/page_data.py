@@ -9,9 +9,9 @@ import pandas as pd
 from lcma.arrays import Array, distinct
 from lcma.report import chart, profiles
 from lcma.report.chart import Figure, Panel
-from lcma.report.overview import UNTREATED, Overview
 from lcma.report.profiles import Profile
 from lcma.report.wording import policy_name, short, with_unit
+from lcma.results.overview import UNTREATED, Overview
 
 LISTED = 20_000
 """The most bridges in the table and on the map."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from lcma.report import findings
-from lcma.report.overview import BASE, HEADINGS, INFORMATIVE, UNTREATED, Overview
 from lcma.report.wording import (
     MISSING,
     STRATEGIES,
@@ -21,6 +20,7 @@ from lcma.report.wording import (
     short,
     with_unit,
 )
+from lcma.results.overview import BASE, HEADINGS, INFORMATIVE, UNTREATED, Overview
 
 ROWS = 200
 """The most rows of a table, and of a kind of warning."""

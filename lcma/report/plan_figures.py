@@ -8,8 +8,8 @@ import pandas as pd
 from lcma.report import chart
 from lcma.report.chart import INK, Figure, Panel, Series
 from lcma.report.network_figures import LINES, first_of
-from lcma.report.overview import BASE, UNTREATED, Overview, where
 from lcma.report.wording import COLUMN, axis, listed, percent, policy_name, short, with_unit
+from lcma.results.overview import BASE, UNTREATED, Overview, where
 
 _ROWS, _PANELS = 48, 4
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from lcma.report import model_figures, network_figures, plan_figures, profiles
 from lcma.report.chart import Figure
 from lcma.report.network_figures import LINES, first_of
-from lcma.report.overview import UNTREATED, Overview
+from lcma.results.overview import UNTREATED, Overview
 
 WORST = 4
 

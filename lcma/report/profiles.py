@@ -9,8 +9,8 @@ import pandas as pd
 from lcma.arrays import Array
 from lcma.report import chart
 from lcma.report.chart import PALE, Figure, Kind, Panel, Series
-from lcma.report.overview import BASE, UNTREATED, Overview, where
 from lcma.report.wording import COLUMN, axis, policy_name, short
+from lcma.results.overview import BASE, UNTREATED, Overview, where
 
 OTHERS = "others"
 _CASE = ["scenario", "bridge", "policy"]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from lcma.report import findings
-from lcma.report.overview import HEADINGS, INFORMATIVE, Overview
 from lcma.report.wording import counted, policy_name, short
+from lcma.results.overview import HEADINGS, INFORMATIVE, Overview
 
 LINES = 35
 _MESSAGE = 400

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lcma.report.about import About
+from lcma.results.about import About
 
 COLUMN = {"reliability": "beta", "risk": "risk", "availability": "availability", "hazard": "hazard"}
 STRATEGIES = {

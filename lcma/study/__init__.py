@@ -1,1 +1,1 @@
-"""The study: read, validated and frozen."""
+"""The validated study, and the loader that makes it from a file or a mapping."""

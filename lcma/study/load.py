@@ -9,23 +9,23 @@ import numpy as np
 import pandas as pd
 
 from lcma.errors import StudyError, suggest
+from lcma.model.history import notes_on_rates
 from lcma.nbi.read import is_nbi
+from lcma.reading.build import Built, build_model, unused_components
+from lcma.reading.inventory import FILE, LINE, RATED, SCREENING, Columns, has_nbi_file, read_inventory, row_error
+from lcma.reading.keys import validated
+from lcma.reading.model_keys import ModelKeys
+from lcma.reading.numbers import check_numbers
+from lcma.reading.parameters import base_fleet, check_scenarios, scenario_fleet, with_all_areas
+from lcma.reading.source import Place, read_yaml
 from lcma.reliability.diagram import MAX_NODES, diagram
 from lcma.reliability.methods import Method
 from lcma.reliability.sampling import Precision
 from lcma.reliability.structure import cut_sets
-from lcma.study.build import Built, build_model, unused_components
-from lcma.study.history import notes_on_rates
-from lcma.study.inventory import FILE, LINE, RATED, SCREENING, Columns, has_nbi_file, read_inventory, row_error
-from lcma.study.keys import validated
-from lcma.study.model_keys import ModelKeys
-from lcma.study.numbers import check_numbers
-from lcma.study.parameters import base_fleet, check_scenarios, scenario_fleet, with_all_areas
+from lcma.screening.bridges import WORDS, Screening
 from lcma.study.policy_checks import check_policy
 from lcma.study.policy_keys import Budget
 from lcma.study.roads import read_roads
-from lcma.study.screening import WORDS, Screening
-from lcma.study.source import Place, read_yaml
 from lcma.study.study import Study
 from lcma.study.study_keys import StudyKeys
 

@@ -5,11 +5,11 @@ from math import prod
 
 from lcma.errors import suggest
 from lcma.formula.expr import Expr
-from lcma.study.fleet import Fleet
-from lcma.study.model import Model
+from lcma.model.fleet import Fleet
+from lcma.model.model import Model
+from lcma.reading.scope import Scope
+from lcma.reading.source import Place
 from lcma.study.policy_keys import Budget, Fixed, Inspection, Optimal, Policy, Rule, Threshold
-from lcma.study.scope import Scope
-from lcma.study.source import Place
 
 MAX_BRANCHES = 20_000
 MAX_JOINT_BRANCHES = 1000

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 from pydantic_core import PydanticCustomError
 
 from lcma.errors import suggest
-from lcma.study.keys import AnyCase, Formula, Name, Names, Numbers, Section, Years, key
+from lcma.reading.keys import AnyCase, Formula, Name, Names, Numbers, Section, Years, key
 
 Indicator = Annotated[Literal["reliability", "risk", "availability", "hazard"], AnyCase]
 

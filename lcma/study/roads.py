@@ -6,8 +6,8 @@ from lcma.errors import StudyError
 from lcma.network.assignment import require_solver
 from lcma.network.gmns import read_gmns
 from lcma.network.tntp import read_tntp
-from lcma.study.inventory import row_error
-from lcma.study.source import Place
+from lcma.reading.inventory import row_error
+from lcma.reading.source import Place
 from lcma.study.study import Roads
 from lcma.study.study_keys import NetworkKeys
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from lcma.model.fleet import Fleet
 from lcma.network.roads import RoadNetwork
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
 from lcma.study.policy_keys import Policy
 from lcma.study.study_keys import NetworkKeys
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Tag, WithJsonSchema, field_validator, model_validator
 
-from lcma.study.keys import AnyCase, Formula, Name, Section, key
-from lcma.study.model_keys import ModelKeys
+from lcma.reading.keys import AnyCase, Formula, Name, Section, key
+from lcma.reading.model_keys import ModelKeys
 from lcma.study.policy_keys import Policy
 
 FORMAT = 1

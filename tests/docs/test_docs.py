@@ -12,9 +12,10 @@ import pytest
 import yaml
 
 from lcma.physics.catalog import MODELS
-from lcma.study import model_keys, policy_keys, study_keys
-from lcma.study.keys import Section
-from lcma.tables import SCHEMAS
+from lcma.reading.keys import Section
+from lcma.results.tables import SCHEMAS
+from lcma.reading import model_keys
+from lcma.study import policy_keys, study_keys
 from tests.studies import analyze
 from tests.workflow.commands import LCMA, ROOT, SNAKEMAKE, call
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lcma.condition.model import DEFAULT, ConditionModel, Decay
 from lcma.errors import StudyError
-from lcma.nbi.condition import DEFAULT, ConditionModel, Decay
 from lcma.nbi.items import COMPONENTS, RATINGS
 
 
@@ -70,7 +70,5 @@ def test_other_json_is_refused(tmp_path, text):
 
 
 def test_reading_and_forecasting_do_not_import_scipy():
-    code = (
-        "import sys, lcma.nbi.read, lcma.nbi.condition; assert not {'scipy.optimize', 'scipy.stats'} & set(sys.modules)"
-    )
+    code = "import sys, lcma.nbi.read, lcma.condition.model; assert not {'scipy.optimize', 'scipy.stats'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=DEFAULT.parents[2])

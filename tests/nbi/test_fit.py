@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from lcma.condition.backtest import auc, held_out
+from lcma.condition.fit import NEUTRAL, fit
+from lcma.condition.likelihood import fit_correlation
+from lcma.condition.model import ConditionModel
+from lcma.condition.pairs import follow
 from lcma.errors import StudyError
-from lcma.nbi.backtest import auc, held_out
-from lcma.nbi.condition import ConditionModel
-from lcma.nbi.fit import NEUTRAL, fit
-from lcma.nbi.likelihood import fit_correlation
-from lcma.nbi.pairs import follow
 from lcma.nbi.read import read_nbi
 from tests.nbi.samples import delimited, row, write
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from lcma.nbi.condition import ConditionModel
-from lcma.nbi.fit import NEUTRAL, fit
+from lcma.condition.fit import NEUTRAL, fit
+from lcma.condition.model import ConditionModel
 from lcma.nbi.read import UNDER, read_nbi
 from tests.reference import shared
 

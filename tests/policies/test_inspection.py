@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline, plan_of
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.policies.inspection import front
 from tests.studies import analyze, load, lognormal, normal, of, study
 

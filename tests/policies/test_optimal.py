@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from lcma.lifecycle.indicators import priced
-from lcma.lifecycle.lifecycle import Lifecycle, past
-from lcma.lifecycle.timeline import Timeline, plan_of
+from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.profiles import priced
+from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.policies.fixed import timely
 from lcma.policies.optimal import policy as optimal
 from tests.studies import analyze, fixed, load, lognormal, normal, of, run, steps, study

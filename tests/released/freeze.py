@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from lcma.cli.bundle import HOME
-from lcma.tables import SCHEMAS, table
+from lcma.results.tables import SCHEMAS, table
 from tests.nbi.samples import CULVERT, delimited, row
 
 from . import interface, values

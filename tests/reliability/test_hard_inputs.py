@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 import lcma
 from lcma.reliability import iteration, search
-from tests.lifecycle import integrals
+from tests.evaluate import integrals
 from tests.reference import shared
 from tests.studies import load, lognormal, normal, of, run, study
 

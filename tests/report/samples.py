@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from lcma.pipeline.publication import about as described
-from lcma.report.overview import Overview
-from lcma.tables import stacked
+from lcma.results.overview import Overview
+from lcma.results.tables import stacked
 from tests import studies
 from tests.studies import fixed, normal
 

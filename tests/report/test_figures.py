@@ -10,9 +10,9 @@ from PIL import Image
 from lcma.pipeline.stages import plots
 from lcma.report import draw
 from lcma.report.chart import Figure, Panel, Series
-from lcma.report.overview import Overview
 from lcma.report.plots import figures
-from lcma.tables import table
+from lcma.results.overview import Overview
+from lcma.results.tables import table
 from tests.report.samples import AWKWARD, SCRIPT, STUDIES, Frames, computed, overview
 from tests.studies import of
 

@@ -9,8 +9,8 @@ import pytest
 
 from lcma.pipeline.stages import report
 from lcma.report import page_data
-from lcma.report.overview import Overview
 from lcma.report.page import page
+from lcma.results.overview import Overview
 from tests.report.samples import AWKWARD, SCRIPT, STUDIES, Frames, computed, overview
 from tests.studies import of
 

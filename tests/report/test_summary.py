@@ -1,10 +1,10 @@
 import pandas as pd
 import pytest
 
-from lcma.report.overview import HEADINGS, INFORMATIVE
 from lcma.report.summary import LINES, summary
 from lcma.report.wording import money, short
-from lcma.tables import table
+from lcma.results.overview import HEADINGS, INFORMATIVE
+from lcma.results.tables import table
 from tests.report.samples import STUDIES, computed, overview
 from tests.studies import of
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import ndtr
 
 import lcma
-from lcma.nbi.condition import ConditionModel
-from lcma.nbi.screening import TYPICAL_PF
+from lcma.condition.model import ConditionModel
+from lcma.screening.model import TYPICAL_PF
 from tests.reference import shared
 from tests.studies import analyze, fixed, load, normal, of, steps, write
 

@@ -69,5 +69,5 @@ def test_installed(tmp_path, monkeypatch, source):
     assert "report.html" in succeed(home / "bin" / "lcma", "run", "study.yaml", cwd=work)
     assert set(pd.read_parquet(work / "results" / "system.parquet")["policy"]) == {"none", "safe"}
     assert "screening" in succeed(
-        python, "-c", "from lcma.nbi import screening as s; print(s.COSTS.read_text())", cwd=work
+        python, "-c", "from lcma.screening import model as s; print(s.COSTS.read_text())", cwd=work
     )

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lcma.pipeline.task import Output, Parts
 from lcma.policies.budget.candidates import Candidates
 from lcma.policies.budget.plans import Plans
 from lcma.policies.budget.policy import allocate
+from lcma.results.tables import table
 from lcma.study.policy_keys import Budget
-from lcma.tables import table
+from lcma.tasks import Output, Parts
 
 _WIDE_GAP = 0.01
 

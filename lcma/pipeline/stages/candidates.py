@@ -4,13 +4,13 @@ import pickle
 
 import pandas as pd
 
+from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import with_closures
-from lcma.pipeline.task import Output
 from lcma.policies.budget.candidates import candidates
 from lcma.policies.budget.terms import Terms
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.tables import Tables
+from lcma.results.tables import Tables
+from lcma.tasks import Output
 
 
 def run(fleet: Fleet, method: Method, terms: Terms, is_served: bool, closures: Tables) -> Output:

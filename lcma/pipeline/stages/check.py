@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lcma.lifecycle.check import Checker
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.check import Checker
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.timeline import Timeline
+from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import DECISIVE, chosen, quota, rebuilt
-from lcma.pipeline.task import Output
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.tables import Tables, table
+from lcma.results.tables import Tables, table
+from lcma.tasks import Output
 
 _TRACK = ["scenario", "bridge", "policy"]
 _MUCH_UNDEFINED = 0.05  # of pf

@@ -4,8 +4,8 @@ import pandas as pd
 
 from lcma.network.assignment import Equilibrium
 from lcma.network.closure import LOWERS, WITHIN_ERROR, closure
-from lcma.pipeline.task import Output
-from lcma.tables import Tables, table
+from lcma.results.tables import Tables, table
+from lcma.tasks import Output
 
 
 def run(links: dict[str, tuple[int, ...]], gap: float, prices: dict[str, float], traffic: Tables) -> Output:

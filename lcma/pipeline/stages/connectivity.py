@@ -5,8 +5,8 @@ import pandas as pd
 
 from lcma.network.connectivity import connectivity
 from lcma.network.roads import RoadNetwork
-from lcma.pipeline.task import Output
-from lcma.tables import Tables, stacked, table
+from lcma.results.tables import Tables, stacked, table
+from lcma.tasks import Output
 
 
 def run(

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array, Columns
-from lcma.lifecycle.indicators import priced
-from lcma.lifecycle.lifecycle import COLUMN, Lifecycle, limited_values, past
+from lcma.evaluate.lifecycle import COLUMN, Lifecycle, limited_values, past
+from lcma.evaluate.profiles import priced
+from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import by_id, keys, with_closures
 from lcma.pipeline.stages.totals import BETA_STEP
-from lcma.pipeline.task import Output, Parts
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.tables import SCHEMAS, Tables, stacked, table, texts
+from lcma.results.tables import SCHEMAS, Tables, stacked, table, texts
+from lcma.tasks import Output, Parts
 
 
 def run(

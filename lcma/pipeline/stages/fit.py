@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from lcma.lifecycle.fitted import SIDES, fitted
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.fitted import SIDES, fitted
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.timeline import Timeline
+from lcma.model.fleet import Fleet
+from lcma.model.model import Fit
 from lcma.pipeline.exchange import keys, to_columns
-from lcma.pipeline.task import Output
 from lcma.probability.fitting import CANDIDATES
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.study.model import Fit
-from lcma.tables import Tables, table, texts
+from lcma.results.tables import Tables, table, texts
+from lcma.tasks import Output
 
 
 def run(

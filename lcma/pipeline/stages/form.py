@@ -1,13 +1,13 @@
 """Every failure mode of every bridge in every year, without maintenance: beta, and alpha for each variable."""
 
-from lcma.lifecycle.formulas import Formulas
-from lcma.lifecycle.modes import Modes
-from lcma.lifecycle.states import States
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.formulas import Formulas
+from lcma.evaluate.modes import Modes
+from lcma.evaluate.states import States
+from lcma.evaluate.timeline import Timeline
+from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import from_modes
-from lcma.pipeline.task import Output
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
+from lcma.tasks import Output
 
 
 def run(fleet: Fleet, method: Method) -> Output:

@@ -8,19 +8,19 @@ import pandas as pd
 from scipy.special import ndtr
 
 from lcma.arrays import Array, Columns
-from lcma.lifecycle.design_points import design_points
-from lcma.lifecycle.doubt import doubt
-from lcma.lifecycle.indicators import Indicators, indicators
-from lcma.lifecycle.lifecycle import Lifecycle, limited_values, past
-from lcma.lifecycle.timeline import Timeline, plan_of
+from lcma.evaluate.design_points import design_points
+from lcma.evaluate.doubt import doubt
+from lcma.evaluate.lifecycle import Lifecycle, limited_values, past
+from lcma.evaluate.profiles import Indicators, indicators
+from lcma.evaluate.timeline import Timeline, plan_of
+from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import Tracks, estimated_errors, offered
 from lcma.pipeline.exchange import by_id, keys, to_columns, to_modes, with_closures
-from lcma.pipeline.task import Output
 from lcma.policies.outcome import Finding
 from lcma.reliability.form import Route
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.tables import Tables, table, texts
+from lcma.results.tables import Tables, table, texts
+from lcma.tasks import Output
 
 _CLASSICAL = {"exact": (), "equivalent": ("beta_exact",), "ditlevsen": ("beta_exact", "pf_lower", "pf_upper")}
 _METHODS = dict.fromkeys((Route.DIRECT, Route.SEARCHED, Route.PLANE), "form") | {

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from lcma.lifecycle.formulas import Formulas
-from lcma.lifecycle.histories import histories
-from lcma.lifecycle.states import States
+from lcma.evaluate.formulas import Formulas
+from lcma.evaluate.histories import histories
+from lcma.evaluate.states import States
+from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import keys, with_closures
-from lcma.pipeline.task import Output
-from lcma.study.fleet import Fleet
-from lcma.tables import Tables, table, texts
+from lcma.results.tables import Tables, table, texts
+from lcma.tasks import Output
 
 
 def run(fleet: Fleet, scenario: str, closures: Tables) -> Output:

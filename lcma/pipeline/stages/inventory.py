@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from lcma.pipeline.task import Output
-from lcma.tables import Tables
+from lcma.results.tables import Tables
+from lcma.tasks import Output
 
 
 def run(bridges: pd.DataFrame, rejected: pd.DataFrame, closures: Tables) -> Output:

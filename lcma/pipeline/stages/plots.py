@@ -7,12 +7,12 @@ import pandas as pd
 from lcma.pipeline.code import code_digest
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.store import write_atomically
-from lcma.pipeline.task import Output
-from lcma.report.about import About
 from lcma.report.chart import Figure
-from lcma.report.overview import Overview
 from lcma.report.plots import figures
-from lcma.tables import Tables
+from lcma.results.about import About
+from lcma.results.overview import Overview
+from lcma.results.tables import Tables
+from lcma.tasks import Output
 
 
 def run(about: About, results: Tables, output: Path) -> Output:

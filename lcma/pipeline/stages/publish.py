@@ -17,11 +17,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import lcma
-from lcma import tables
 from lcma.pipeline import folder
 from lcma.pipeline.code import library_version
 from lcma.pipeline.store import Stored, write_table
-from lcma.pipeline.task import Output, Parts
+from lcma.results import tables
+from lcma.tasks import Output, Parts
 
 _ONE_FILE = 4_000_000  # bytes, up to which a table's parts are joined; beyond, the parts are links into the store
 

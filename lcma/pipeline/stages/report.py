@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from lcma.pipeline.task import Output
-from lcma.report.about import About
-from lcma.report.overview import Overview
 from lcma.report.page import page
 from lcma.report.summary import summary
-from lcma.tables import Tables
+from lcma.results.about import About
+from lcma.results.overview import Overview
+from lcma.results.tables import Tables
+from lcma.tasks import Output
 
 
 def run(about: About, results: Tables) -> Output:

@@ -4,17 +4,17 @@ from typing import Any
 
 import pandas as pd
 
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline, plan_of
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.timeline import Timeline, plan_of
+from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import from_columns, from_modes, to_columns, to_modes, with_closures
-from lcma.pipeline.task import Output
 from lcma.policies import fixed, threshold
 from lcma.policies.budget.programme import risk_removed
 from lcma.policies.outcome import Finding, Outcome
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
+from lcma.results.tables import Tables
 from lcma.study.policy_keys import Fixed, Inspection, Optimal, Policy, Threshold
-from lcma.tables import Tables
+from lcma.tasks import Output
 
 
 def run(

@@ -1,15 +1,15 @@
 """The components' and the system's probabilities, without maintenance."""
 
-from lcma.lifecycle.formulas import Formulas
-from lcma.lifecycle.modes import Modes
-from lcma.lifecycle.safety import Safety
-from lcma.lifecycle.states import States
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.formulas import Formulas
+from lcma.evaluate.modes import Modes
+from lcma.evaluate.safety import Safety
+from lcma.evaluate.states import States
+from lcma.evaluate.timeline import Timeline
+from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import from_columns, to_modes
-from lcma.pipeline.task import Output
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.tables import Tables
+from lcma.results.tables import Tables
+from lcma.tasks import Output
 
 
 def run(fleet: Fleet, method: Method, form: Tables) -> Output:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lcma.pipeline.task import Output
-from lcma.tables import Tables, stacked, table
+from lcma.results.tables import Tables, stacked, table
+from lcma.tasks import Output
 
 BETA_STEP = 0.02  # of the network's percentiles
 _BY = ["scenario", "policy", "year"]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from lcma.network.assignment import equilibrium
 from lcma.network.roads import RoadNetwork
-from lcma.pipeline.task import Output
+from lcma.tasks import Output
 
 
 def run(network: RoadNetwork, closed: list[tuple[int, ...]], gap: float) -> Output:

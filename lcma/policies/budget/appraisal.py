@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array
+from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.profiles import ages
+from lcma.evaluate.states import Cases
 from lcma.formula.program import evaluate
-from lcma.lifecycle.indicators import ages
-from lcma.lifecycle.lifecycle import Lifecycle, past
-from lcma.lifecycle.states import Cases
 from lcma.policies.budget.terms import Terms
 
 

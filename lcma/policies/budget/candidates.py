@@ -11,8 +11,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from lcma.arrays import Array, blocks, distinct, groups
-from lcma.lifecycle.lifecycle import Lifecycle, past
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.timeline import Timeline
+from lcma.model.fleet import Fleet
+from lcma.model.model import names_in
 from lcma.policies.budget.appraisal import Appraiser
 from lcma.policies.budget.graph import Moves
 from lcma.policies.budget.plans import Plans
@@ -20,8 +22,6 @@ from lcma.policies.budget.search import Found, search
 from lcma.policies.budget.space import PlanSpace, graphs_of, plan_space
 from lcma.policies.budget.terms import Figures, Prices, Terms
 from lcma.reliability.methods import Method
-from lcma.study.fleet import Fleet
-from lcma.study.model import names_in
 
 _NUMBERS = 600_000  # nodes x bridges in one space, which keeps the memory flat
 _MONEY_PRICES = (0.5, 2.0, 8.0, 40.0)  # what a unit of the budget may be worth beyond itself, from ample to scarce

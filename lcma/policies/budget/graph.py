@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcma.arrays import Array
-from lcma.lifecycle.states import States
+from lcma.evaluate.states import States
 
 _MOST_UNCERTAIN = 200  # states of one year that remember events: each needs formulas and solutions of its own
 _DEPTHS = (10**6, 4, 3, 2, 1)  # events and repeated settings in a row, to which plans are limited if need be

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.timeline import Timeline
 
 
 def risk_removed(life: Lifecycle, plan: pd.DataFrame, discount_rate: float) -> Array:

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array
-from lcma.lifecycle.lifecycle import past
-from lcma.lifecycle.states import Cases, State
+from lcma.evaluate.lifecycle import past
+from lcma.evaluate.states import Cases, State
 from lcma.policies.budget.appraisal import Appraiser, Standing, every_pair
 from lcma.policies.budget.graph import Graph
 from lcma.probability.normal import both_exceed, index_of

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lcma.arrays import Array, blocks
-from lcma.lifecycle.states import Cases
+from lcma.evaluate.states import Cases
 from lcma.policies.budget import separable
 from lcma.policies.budget.appraisal import Appraiser, Standing, every_pair
 from lcma.policies.budget.graph import Graph, Moves, component_graph, group_graph

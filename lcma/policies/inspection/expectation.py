@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from lcma.arrays import Array, blocks
+from lcma.evaluate.lifecycle import Lifecycle
 from lcma.formula.expr import Expr
 from lcma.formula.program import evaluate
-from lcma.lifecycle.lifecycle import Lifecycle
 from lcma.policies.inspection import factors
 from lcma.policies.inspection.tree import Level, Tree
 from lcma.reliability.diagram import diagram

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri
 
 from lcma.arrays import Array
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.states import Cases
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.states import Cases
 from lcma.probability import nataf
 from lcma.probability.normal import between, density, even_uniforms, hermite
 from lcma.reliability.classical import equivalent_component

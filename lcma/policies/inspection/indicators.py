@@ -4,12 +4,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array
-from lcma.lifecycle.indicators import Indicators, ages
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.stakes import Stakes
-from lcma.lifecycle.states import Cases
-from lcma.lifecycle.survival import Survivals
-from lcma.lifecycle.timeline import Timeline
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.profiles import Indicators, ages
+from lcma.evaluate.stakes import Stakes
+from lcma.evaluate.states import Cases
+from lcma.evaluate.survival import Survivals
+from lcma.evaluate.timeline import Timeline
 from lcma.policies.inspection.expectation import Mix, Plans
 from lcma.policies.inspection.joint import expected_lifetimes, expected_safety, has_plain_margins, joint_states
 from lcma.probability.normal import index_of

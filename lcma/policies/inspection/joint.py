@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array, Columns
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.states import Cases
-from lcma.lifecycle.survival import Survivals
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.states import Cases
+from lcma.evaluate.survival import Survivals
 from lcma.policies.inspection.expectation import Plans
 from lcma.probability.normal import even_uniforms
 

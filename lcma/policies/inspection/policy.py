@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from lcma.arrays import Array, Columns, distinct
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.profiles import Indicators, priced
+from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.formula.expr import Expr
-from lcma.lifecycle.indicators import Indicators, priced
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline, plan_of
 from lcma.policies.inspection.expectation import Inspections, Plans
 from lcma.policies.inspection.front import chosen, front, pareto
 from lcma.policies.inspection.indicators import expected_indicators

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array, Columns
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.states import Cases, State
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.states import Cases, State
 from lcma.study.policy_keys import Rule
 
 _POINTS = 16_384

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from lcma.arrays import Array, distinct, grown
+from lcma.evaluate.lifecycle import TOO_LATE, Lifecycle
 from lcma.formula.expr import Expr
-from lcma.lifecycle.lifecycle import TOO_LATE, Lifecycle
-from lcma.study.model import BY_LIFETIME, ONSET, Treatment
+from lcma.model.model import BY_LIFETIME, ONSET, Treatment
 
 MAX_STATES = 150_000
 MAX_UNCERTAIN = 6000  # states that remember events: each needs a solution of its own

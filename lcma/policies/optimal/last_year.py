@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from lcma.arrays import Array, blocks
-from lcma.lifecycle.lifecycle import badness
+from lcma.evaluate.lifecycle import badness
 from lcma.policies.optimal.graph import Graph
 from lcma.policies.optimal.problem import Problem, Steps
 from lcma.policies.optimal.search import Found

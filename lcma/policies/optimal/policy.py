@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array, distinct
-from lcma.lifecycle.indicators import priced
-from lcma.lifecycle.lifecycle import Lifecycle
-from lcma.lifecycle.timeline import Timeline, plan_of
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.profiles import priced
+from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.policies import threshold
 from lcma.policies.fixed import timely
 from lcma.policies.optimal import last_year

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri, ndtri_exp
 
 from lcma.arrays import Array
-from lcma.lifecycle.lifecycle import Lifecycle, past
-from lcma.lifecycle.states import Cases
+from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.states import Cases
+from lcma.model.model import BY_LIFETIME
 from lcma.policies.optimal.graph import Quality, build_graph
 from lcma.reliability.structure import links, series
 from lcma.reliability.system import Margins, system_index
-from lcma.study.model import BY_LIFETIME
 
 _ROUNDING = 1e-9
 

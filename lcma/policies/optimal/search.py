@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lcma.arrays import Array, blocks, distinct
-from lcma.lifecycle.lifecycle import badness
+from lcma.evaluate.lifecycle import badness
 from lcma.policies.optimal.bounds import Bound
 from lcma.policies.optimal.problem import Problem, Steps
 

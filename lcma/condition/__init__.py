@@ -1,0 +1,1 @@
+"""How condition ratings fall over the years: the model, its fit and its backtest."""

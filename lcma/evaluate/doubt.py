@@ -1,0 +1,108 @@
+"""Estimate, without sampling, where a reliability index is likely to be off.
+
+A mode's estimate comes from FORM itself: the bend of its surface and its other design points. That carries over to
+modes in series. A redundant system fails far from its members' design points, so there it only ranks the suspects.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from lcma.arrays import Array, Columns
+from lcma.evaluate.modes import Solved
+from lcma.evaluate.safety import Safety
+from lcma.reliability.form import Route
+from lcma.reliability.structure import links, members
+
+OF_SYSTEM = -1
+"""Stands in the place of a component's number."""
+MATTERS = (-4, 6)  # outside these indices, an error changes no decision
+_DRIFT = 0.05  # a typical error in beta for each unit that a system's design point lies beyond its members'
+_UNEXPLAINED = 0.1  # for a mode that has no design point, whose stand-in plane may point anywhere
+_LARGEST_JUMP = 0.1  # a jump in time makes a case a suspect, but does not put it before a large estimate
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Arrays over the cases."""
+
+    error: Array
+    """The largest estimated error of the system's or a component's index; positive where the index is too high."""
+    part: Array
+    """The component that it belongs to, or `OF_SYSTEM`."""
+    beta: Array
+    """That part's index."""
+    suspicion: Array
+    """At least the size of the error, and more where there are signs that no estimate covers."""
+    is_exact: Array
+    """Where every margin is a plane, so that nothing was approximated."""
+
+
+def component_errors(safety: Safety, solved: Solved) -> dict[int, Array]:
+    return {component: _series_error([solved[mode] for mode in modes]) for component, modes in safety.groups.items()}
+
+
+def doubt(safety: Safety, solved: Solved, found: Columns, acted: Array) -> Doubt:
+    """`found` is `Safety.evaluate`'s result with details. The cases are tracks year by year, and `acted` (tracks,
+    years) marks the years with an action."""
+    errors = component_errors(safety, solved)
+    betas = {component: found["betas"][component] for component in errors}
+    suspicion = np.zeros(acted.size)
+    is_exact = np.all([mode["route"] == Route.PLANE for mode in solved], axis=0) & (safety.method.system == "exact")
+    if "beta" in found:
+        betas[OF_SYSTEM] = found["beta"]
+        errors[OF_SYSTEM], suspicion = _of_system(safety, solved, found)
+        suspicion = np.where(_matters(found["beta"]), suspicion, 0)
+    each = np.arange(acted.size)
+    beta = np.array(list(betas.values()))
+    error = np.where(_matters(beta), np.nan_to_num(list(errors.values())), 0)
+    worst = np.abs(error).argmax(axis=0)
+    suspicion = np.maximum(np.abs(error[worst, each]), suspicion) + _jumps(beta, acted)
+    return Doubt(error[worst, each], np.array(list(errors))[worst], beta[worst, each], suspicion, is_exact)
+
+
+def _matters(beta: Array) -> Array:
+    return (beta > MATTERS[0]) & (beta < MATTERS[1])
+
+
+def _series_error(modes: list[Columns]) -> Array:
+    """The modes' errors, each by its share of the probability."""
+    if len(modes) == 1:
+        return modes[0]["error"]
+    beta, error = (np.array([mode[name] for mode in modes]) for name in ("beta", "error"))
+    log_odds = np.nan_to_num(log_ndtr(np.maximum(error, 0) - beta) - log_ndtr(beta), neginf=-1e6, posinf=1e6)
+    weights = np.exp(log_odds - log_odds.max(axis=0))
+    return (weights * error).sum(axis=0) / weights.sum(axis=0)
+
+
+def _of_system(safety: Safety, solved: Solved, found: Columns) -> tuple[Array, Array]:
+    """The estimated error, and the suspicion."""
+    beta = found.get("beta_exact", found["beta"])
+    top = links(safety.over_modes)
+    in_series = [solved[link] for link in top if isinstance(link, int)]
+    redundant = [solved[mode] for link in top if not isinstance(link, int) for mode in members(link)]
+    with np.errstate(all="ignore"):
+        error = np.nan_to_num(found["beta"] - beta, posinf=9, neginf=-9)
+        if in_series and not redundant:
+            error = error + _series_error(in_series)
+        suspicion = np.zeros(len(beta))
+        for mode in (*in_series, *redundant):
+            has_no_plane = (mode["route"] == Route.SAMPLED) & (safety.method.name != "sampling")
+            suspicion = np.fmax(suspicion, _UNEXPLAINED * (has_no_plane & (mode["beta"] < beta + 1)))
+        for mode in redundant if safety.method.name != "sampling" else ():
+            beyond = np.where(mode["route"] == Route.PLANE, 0, np.clip(beta - mode["beta"], 0, 3))
+            bent = np.abs(mode["error"]) * (1 + beyond / 2) + _DRIFT * beyond
+            overtaken = np.clip(beta + 0.5 - mode["rival"], 0, 3)  # a second branch that is nearer than the system
+            suspicion = np.fmax(suspicion, np.where(mode["beta"] < beta + 1, bent + overtaken, 0))
+    return error, suspicion
+
+
+def _jumps(beta: Array, acted: Array) -> Array:
+    """How far an index, (parts, cases), breaks its trend with no action to explain it."""
+    with np.errstate(invalid="ignore"):
+        bend = np.abs(np.diff(np.clip(beta, *MATTERS).reshape(len(beta), *acted.shape), 2))
+    jumps = np.zeros(acted.shape)
+    if bend.size:
+        jumps[:, 1:-1] = np.where(acted[:, 1:-1] | acted[:, 2:], 0, np.nan_to_num(bend).max(axis=0))
+    return np.minimum(jumps, _LARGEST_JUMP).ravel()

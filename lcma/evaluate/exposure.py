@@ -1,0 +1,167 @@
+"""One component's lifetime in a given state, at given values of its random variables.
+
+Damage follows the exposure x, the integral of the lifetime's rate over the age since the onset (Nelson's model of
+cumulative exposure). So a rate that changes counts from then on, and never for the past.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lcma.arrays import Array
+from lcma.formula.expr import Expr, Value, as_expr, symbol
+from lcma.formula.gradient import gradient
+from lcma.formula.program import evaluate_all
+from lcma.model.expand import Expansion, normals_in
+from lcma.model.model import ONSET, Lifetime, names_in
+from lcma.probability.lifetimes import hazards
+from lcma.probability.normal import legendre
+from lcma.reliability.availability import Lives
+
+_CLOCKS = {"t": "#year", "#age": "#age", "#since": "#since"}  # with the names of their values at an event
+_MOST_DAMAGE = 1e300  # a cumulative hazard that overflows is kept finite, since the component is not surely down
+
+
+def onset(expansion: Expansion, lifetime: Lifetime, events: int | None = None) -> Value:
+    """The age at which damage starts after the first `events` events. A rejuvenation starts the wait anew."""
+    restarts = [k for k in expansion.restarts() if events is None or k < events]
+    restart = expansion.ages[restarts[-1]] if restarts else 0
+    return expansion.delayed(ONSET, expansion.of(lifetime.onset), events) + restart
+
+
+@dataclass(frozen=True)
+class _Phase:
+    """The time from one event, or from new, to the next event, or to now."""
+
+    rate: Expr
+    shape: Expr
+    onset: Expr
+    age: Expr
+    clock: str
+    """The symbol that runs during it: `#age`, or `#since` once a pause has become an event."""
+    start: Expr
+    end: dict[str, Expr]
+    """The clocks' values at its end."""
+    restarts: bool
+    """Whether it begins with a rejuvenation."""
+
+    @property
+    def varies(self) -> bool:
+        return not names_in([self.rate, self.shape, self.onset]).isdisjoint(_CLOCKS)
+
+
+class Exposure:
+    """A lifetime written out for one variant. `formulas` are all the expressions that `lives` evaluates."""
+
+    def __init__(self, lifetime: Lifetime, expansion: Expansion) -> None:
+        self.lifetime, self._running = lifetime, as_expr(expansion.running)
+        self._phases = [_phase(lifetime, expansion, k) for k in range(len(expansion.events) + 1)]
+        self._is_steady = not any(phase.varies for phase in self._phases) and not any(
+            event.gradual for event in expansion.events
+        )
+        now = self._phases[-1]
+        ends = [*(expansion.ages[k] - onset(expansion, lifetime, k) for k in expansion.restarts()), now.age - now.onset]
+        self._spells = [as_expr(end) for end in ends]
+        normals = normals_in(now.onset)
+        self._onset_slopes = dict(zip(normals, gradient(now.onset, normals), strict=True))
+        self.formulas = [now.rate, now.shape, self._running, *self._spells]
+        for phase in self._phases if not self._is_steady else ():
+            self.formulas += [phase.rate, phase.shape, phase.onset, phase.age, phase.start, *phase.end.values()]
+
+    def lives(self, values: Mapping[str, Any], spacings: Mapping[str, float]) -> Lives:
+        """`values` holds every symbol of the formulas, as arrays that broadcast, and `spacings` the distance between
+        the points of each normal variable."""
+        now = self._phases[-1]
+        rate, shape, running, *spells = evaluate_all([now.rate, now.shape, self._running, *self._spells], values)
+        with np.errstate(all="ignore"):
+            if self._is_steady:  # what each earlier spell lost stays lost
+                exposure = rate * np.maximum(spells[-1], 0)
+                lost = sum(self._damage(rate * np.maximum(spell, 0), shape)[0] for spell in spells[:-1])
+                damage, slope = self._damage(exposure, shape)
+                damage = damage + lost
+            else:
+                exposure, damage = self._integrated(values)
+                slope = self._damage(exposure, shape)[1]
+            hazard = np.where((spells[-1] >= 0) & (rate > 0) & (running > 0), rate * slope, 0.0)
+            if self._onset_slopes:
+                years = self._onset_spread(values, spacings)
+                mean_hazard = self._mean_hazard(
+                    np.where(spells[-1] > 0, exposure, rate * spells[-1]), rate, shape, years
+                )
+                hazard = np.where((years > 0) & (running > 0) & np.isfinite(mean_hazard), mean_hazard, hazard)
+            return Lives(*np.broadcast_arrays(0 - damage, -np.expm1(-damage), hazard))
+
+    def _onset_spread(self, values: Mapping[str, Any], spacings: Mapping[str, float]) -> Array:
+        """By how many years the onset differs from one point to the next."""
+        slopes = zip(self._onset_slopes, evaluate_all(list(self._onset_slopes.values()), values), strict=True)
+        return np.sqrt(sum(np.square(slope * spacings[normal]) for normal, slope in slopes))
+
+    def _mean_hazard(self, exposure: Array, rate: Array, shape: Array, years: Array) -> Array:
+        """Over so many years around now. The hazard jumps at the onset, or has a pole there, and a point that happens
+        to fall near that must stand for its neighbourhood and not for itself."""
+        early, late = (np.maximum(exposure + side * rate * years / 2, 0) for side in (-1, 1))
+        return (self._damage(late, shape)[0] - self._damage(early, shape)[0]) / years
+
+    def _damage(self, exposure: Array, shape: Array) -> tuple[Array, Array]:
+        """The cumulative hazard, and its derivative by the exposure."""
+        damage, slope = hazards(self.lifetime.family, exposure, shape, self.lifetime.stays)
+        is_surely_down = (damage == np.inf) & np.isnan(slope)
+        return np.where(is_surely_down, np.inf, np.minimum(damage, _MOST_DAMAGE)), slope
+
+    def _integrated(self, values: Mapping[str, Any]) -> tuple[Array, Array]:
+        """The exposure since the last rejuvenation, and the cumulative hazard since the component was new."""
+        exposure: Any = 0.0
+        damage: Any = self._damage(np.zeros(()), evaluate_all([self._phases[0].shape], values)[0])[0]
+        for phase in self._phases:
+            if phase.restarts:
+                exposure = 0.0
+            for gain, shape in _steps(phase, values):
+                before, after = self._damage(exposure, shape)[0], self._damage(exposure + gain, shape)[0]
+                damage = damage + np.where(after == before, 0, after - before)
+                exposure = exposure + gain
+        return exposure, damage
+
+
+def _phase(lifetime: Lifetime, expansion: Expansion, number: int) -> _Phase:
+    then = expansion.before(number)
+    is_last = number == len(expansion.events)
+    end = {clock: symbol(clock if is_last else f"{mark}{number}") for clock, mark in _CLOCKS.items()}
+    clock = "#since" if any(event.effect == "pause" for event in then.events) else "#age"
+    return _Phase(
+        rate=then.of(lifetime.rate),
+        shape=then.of(lifetime.shape),
+        onset=as_expr(onset(then, lifetime)),
+        age=then.age,
+        clock=clock,
+        start=symbol(f"{clock}{number - 1}") if number else as_expr(0),
+        end=end,
+        restarts=number > 0 and then.events[-1].effect == "rejuvenate",
+    )
+
+
+def _steps(phase: _Phase, values: Mapping[str, Any]) -> Iterator[tuple[Array, Array]]:
+    """The exposure that each year of a phase adds, the earliest first, and the shape in that year.
+
+    The years are counted back from the phase's end, so that they are the study's own, in which steps of a rate fall.
+    """
+    start, *ends = evaluate_all([phase.start, *phase.end.values()], values)
+    end = dict(zip(phase.end, ends, strict=True))
+    length = end[phase.clock] - start
+
+    def at(years_before_end: Array, *formulas: Expr) -> list[Array]:
+        clocks = {**end, phase.clock: end[phase.clock] - years_before_end}
+        clocks["t"] = np.maximum(end["t"] - years_before_end, 0)  # before the study, things were as in its year 0
+        return evaluate_all(formulas, {**values, **clocks})
+
+    bounds: list[Any] = [length, 0.0]
+    if phase.varies:
+        bounds = [np.minimum(years, length) for years in range(int(np.ceil(np.max(length))), -1, -1)]
+    nodes, weights = legendre(2)
+    for early, late in zip(bounds, bounds[1:], strict=False):
+        (first_age,), (last_age,) = at(early, phase.age), at(late, phase.age)
+        begins, shape = at((early + late) / 2, phase.onset, phase.shape)
+        rates = (at(late + node * (early - late), phase.rate)[0] for node in nodes)
+        mean_rate = sum(weight * np.maximum(rate, 0) for weight, rate in zip(weights, rates, strict=True))
+        yield mean_rate * (np.maximum(last_age - begins, 0) - np.maximum(first_age - begins, 0)), shape

@@ -1,0 +1,189 @@
+"""Write a component's formulas out in terms of standard normal variables, parameters and clocks.
+
+What was done to a component enters in two ways. Its `Variant` says which actions shape the formulas; when they were
+taken is left to the clock symbols below, so that one formula serves every year and every plan.
+
+| Symbol | Meaning |
+|---|---|
+| `~name` | The standard normal variable behind a random variable or a random duration |
+| `#age` | The age; from the first pause of uncertain length on, the age at that pause's start |
+| `#since` | The years since that pause began |
+| `#held` | What is left of a pause of known length; likewise frozen when an uncertain one begins |
+| `#age0`, `#since0`, `#year0`, ... | `#age`, `#since` and `t` when each of the variant's events took place |
+| `@name`, `@age` | Within this module: a rate that was changed, and the age, until their history is put in |
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lcma.formula import ops
+from lcma.formula.expr import Expr, Value, as_expr, replace_nodes, substitute, symbol
+from lcma.model.model import ONSET, Definition, Model, Treatment
+from lcma.model.rates import is_compound, loss_terms
+from lcma.probability.distributions import Distribution
+
+
+class Variant(NamedTuple):
+    """The actions since the last replacement that set variables, and those that are events in the formulas:
+    delays, rejuvenations, changes of a rate, and pauses from the first of uncertain length on."""
+
+    settings: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+
+    def before(self, event: int) -> "Variant":
+        """The variant just before one of its events. What other actions set counts at once, so it is kept."""
+        settings = list(self.settings)
+        for action in reversed(self.events[event:]):
+            if action in settings:
+                del settings[len(settings) - 1 - settings[::-1].index(action)]
+        return Variant(tuple(settings), self.events[:event])
+
+
+NEW = Variant()
+_AGE = symbol("@age")
+
+
+def normals_in(expr: Expr) -> list[str]:
+    return sorted(name for name in expr.names if name.startswith("~"))
+
+
+class Expansion:
+    def __init__(self, model: Model, component: int, variant: Variant = NEW) -> None:
+        self._model, self._component, self.variant = model, component, variant
+        self.definitions: dict[str, Definition] = {**model.variables, **model.components[component].variables}
+        for action in variant.settings:
+            self._set(model.actions[action][component])
+        self.events = [model.actions[action][component] for action in variant.events]
+        self.marginals: dict[str, Distribution] = {}
+        """The distribution behind each `~name` that has been written out, with random durations at their medians."""
+        self.draws: dict[str, Expr] = {}
+        """And its value."""
+        self.ages: list[Expr] = []
+        """The age at each event."""
+        self.durations: list[Value] = []
+        self._pauses: list[tuple[Expr, Value]] = []  # the start, and the end of all pauses so far
+        for k, event in enumerate(self.events):
+            self.ages.append(self._age(symbol(f"#age{k}"), symbol(f"#since{k}")))
+            self.durations.append(self._duration(event, f"~.{variant.events[k]}#{k}", k))
+            if event.effect == "pause":
+                start, earlier = symbol(f"#since{k}"), self._pauses[-1][1] if self._pauses else symbol("#held")
+                self._pauses.append((start, ops.maximum(earlier, start + self.durations[k])))
+        self.age = self._age(symbol("#age"), symbol("#since"))
+        self.running = symbol("#since") >= self._pauses[-1][1] if self._pauses else symbol("#held") <= 0
+        """1 while the age runs, and 0 in a pause."""
+        self._rate_changes = [k for k, event in enumerate(self.events) if event.gradual]
+        self._gradual = {symbol(f"@{name}"): name for event in self.events for name in event.gradual}
+        self._values: dict[str, Expr] = {"age": _AGE if self._gradual else self.age}
+        self._earlier: dict[int, Expansion] = {}
+
+    def _set(self, treatment: Treatment) -> None:
+        for name, new in treatment.settings.items():
+            if isinstance(new, Expr) and name in new.names:  # it builds on its own earlier value
+                earlier = f"{name}'{len(self.definitions)}"
+                self.definitions[earlier] = self.definitions[name]
+                new = substitute(new, {name: symbol(earlier)})
+            self.definitions[name] = new
+
+    def _age(self, age: Expr, since: Expr) -> Expr:
+        """Pauses that overlap count once."""
+        stops = [start for start, _ in self._pauses[1:]] + [since]
+        for (_, end), stop in zip(self._pauses, stops, strict=False):
+            age = age + ops.maximum(stop - end, 0)
+        return age
+
+    def _duration(self, event: Treatment, normal: str, k: int) -> Value:
+        then = {"t": symbol(f"#year{k}"), "age": self.ages[k]}
+        if isinstance(event.years, Distribution):
+            return ops.maximum(self._draw(normal, event.years.mapped(lambda expr: substitute(expr, then))), 0)
+        return 0 if event.years is None else ops.maximum(substitute(event.years, then), 0)
+
+    def _draw(self, normal: str, distribution: Distribution) -> Expr:
+        self.marginals[normal] = distribution.mapped(lambda expr: substitute(expr, dict.fromkeys(normals_in(expr), 0)))
+        self.draws[normal] = as_expr(distribution.value(symbol(normal)))
+        return self.draws[normal]
+
+    def delayed(self, name: str, start: Expr, events: int | None = None) -> Expr:
+        """An initiation time with the delays of the first `events` events: each counts if damage had not begun."""
+        restart: Value = 0
+        for event, age, years in list(zip(self.events, self.ages, self.durations, strict=True))[:events]:
+            if event.effect == "rejuvenate" and name == ONSET:
+                restart = age
+            if name in event.delayed:
+                start = start + ops.where(age - restart < start, years, 0)
+        return start
+
+    def restarts(self) -> Iterator[int]:
+        return (k for k, event in enumerate(self.events) if event.effect == "rejuvenate")
+
+    def before(self, event: int) -> "Expansion":
+        """The component's formulas as they were just before one of the events; after the last, this very one."""
+        if event == len(self.events):
+            return self
+        if event not in self._earlier:
+            self._earlier[event] = Expansion(self._model, self._component, self.variant.before(event))
+        return self._earlier[event]
+
+    def value(self, name: str) -> Expr:
+        return self._with_history(self._open_value(name))
+
+    def of(self, expr: Expr) -> Expr:
+        return self._with_history(self._open(expr))
+
+    def _open(self, expr: Expr) -> Expr:
+        return substitute(expr, {name: self._open_value(name) for name in sorted(expr.names)})
+
+    def _open_value(self, name: str) -> Expr:
+        placeholder = symbol(f"@{name}")
+        return placeholder if placeholder in self._gradual else self._defined(name)
+
+    def _defined(self, name: str) -> Expr:
+        if name not in self._values:
+            definition = self.definitions.get(name)
+            if isinstance(definition, Distribution):
+                normal = "~" + name.partition("'")[0]
+                self._draw(normal, definition.mapped(self.of))
+                value = as_expr(definition.mapped(self._open).value(symbol(normal)))
+            else:
+                value = symbol(name) if definition is None else self._open(definition)
+            self._values[name] = self.delayed(name, value)
+        return self._values[name]
+
+    def _with_history(self, expr: Expr) -> Expr:
+        """Each loss adds up over the spells between the changes of its rate. All else takes today's values."""
+        if not self._gradual:
+            return expr
+        changed = [placeholder for placeholder in self._gradual if placeholder.names <= expr.names]
+        now = {placeholder: self._with_history(self._defined(self._gradual[placeholder])) for placeholder in changed}
+        losses = {term: self._accumulated(term) for term in (loss_terms(expr, _AGE, changed) if changed else ())}
+        return replace_nodes(expr, {_AGE: self.age, **now, **losses})
+
+    def _accumulated(self, term: Expr) -> Expr:
+        """Today's term, plus what each earlier rate had done at its end beyond what the next one would have."""
+        today = len(self.events)
+        total = self._term(term, today, None)
+        for change, next_change in zip(self._rate_changes, [*self._rate_changes[1:], today], strict=True):
+            old, new = self._term(term, change, change), self._term(term, next_change, change)
+            total = total * old / new if is_compound(term, _AGE) else total + (old - new)
+        return total
+
+    def _term(self, term: Expr, rates_before: int, at_event: int | None) -> Expr:
+        """The term with the rates that held just before one event, at the age and in the year of another or today."""
+        then = self.before(rates_before)
+        age = self.age if at_event is None else self.ages[at_event]
+        values = {_AGE: age}
+        for placeholder, name in self._gradual.items():
+            if placeholder.names <= term.names:
+                values[placeholder] = replace_nodes(then._with_history(then._defined(name)), {then.age: age})
+        self.marginals |= {normal: then.marginals[normal] for normal in then.marginals.keys() - self.marginals.keys()}
+        self.draws |= {normal: then.draws[normal] for normal in then.draws.keys() - self.draws.keys()}
+        written = replace_nodes(term, values)
+        return written if at_event is None else substitute(written, {"t": symbol(f"#year{at_event}")})
+
+    def acts_as_rate(self, name: str, expr: Expr) -> bool:
+        """Whether a variable enters the formula through growing losses alone. It must be marked as gradual."""
+        return bool(loss_terms(self._open(expr), _AGE, [symbol(f"@{name}")]))
+
+    def marginal(self, name: str) -> Distribution | None:
+        """A variable's distribution; None if it is not random."""
+        self.value(name)
+        return self.marginals.get(f"~{name}")

@@ -1,0 +1,152 @@
+"""Bridges of one model in one scenario: the unit that every computation works on."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from enum import Flag, auto
+
+import numpy as np
+
+from lcma.arrays import Array
+from lcma.formula.expr import Expr, substitute
+from lcma.model.model import Component, Model, Treatment, names_in
+
+
+class Aspect(Flag):
+    """The parts of a model that a computation can read."""
+
+    LIMIT_STATES = auto()
+    LIFETIMES = auto()
+    SYSTEM = auto()
+    CONSEQUENCES = auto()
+    COSTS = auto()
+    AREAS = auto()
+    VARIABLES = auto()  # all of them, whether or not the rest reads them
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """`ids`, `ages` (in year 0), `areas` and each of the `parameters` have one entry for each bridge."""
+
+    model: Model
+    horizon: int
+    ids: Array
+    ages: Array
+    parameters: Mapping[str, Array]
+    areas: Array
+    """The deck areas, by which the network's share in Poor condition is weighed."""
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Array | list[int]) -> "Fleet":
+        parameters = {name: values[rows] for name, values in self.parameters.items()}
+        return replace(self, ids=self.ids[rows], ages=self.ages[rows], parameters=parameters, areas=self.areas[rows])
+
+    def view(self, aspects: Aspect, actions: Collection[str] = (), also: Iterable[str] = ()) -> "Fleet":
+        """The fleet with nothing but these aspects and actions, and the variables and parameters that they read.
+
+        A job is given a view and is keyed by it, so it can neither depend on what its key leaves out nor be
+        rerun for it. `also` names further variables and parameters to keep.
+        """
+        model = _only(self.model, aspects, actions)
+        kept = [_needed(model, i, aspects, set(also)) for i in range(len(model.components))]
+        shared = set().union(*kept)
+
+        def has(variable: tuple[int | None, str]) -> bool:
+            return variable[1] in (shared if variable[0] is None else kept[variable[0]])
+
+        correlations = tuple(
+            pair
+            for pair in model.correlations
+            if has(pair.first) and has(pair.second)
+            if Aspect.SYSTEM in aspects or len({pair.first[0], pair.second[0]} - {None}) < 2
+        )
+        shared |= names_in([model.dependence, *(pair.rho for pair in correlations)])
+        model = replace(
+            model,
+            variables=_within(model.variables, shared),
+            components=tuple(
+                replace(c, variables=_within(c.variables, kept[i])) for i, c in enumerate(model.components)
+            ),
+            correlations=correlations,
+            actions={
+                name: {i: _setting_only(part, kept[i]) for i, part in action.items()}
+                for name, action in model.actions.items()
+            },
+        )
+        areas = self.areas if Aspect.AREAS in aspects else np.full(len(self), np.nan)
+        return replace(self, model=model, parameters=_within(self.parameters, shared), areas=areas)
+
+    def with_known_durations(self) -> "Fleet":
+        """The fleet with each parameter that all its bridges share written into the actions' durations.
+
+        A pause of known length is a mere shift of the clock, which is far cheaper to solve and to optimise.
+        """
+        read = names_in(part.years for action in self.model.actions.values() for part in action.values())
+        same = {name: values[0] for name, values in self.parameters.items() if name in read and np.ptp(values) == 0}
+
+        def known(part: Treatment) -> Treatment:
+            return replace(part, years=substitute(part.years, same)) if isinstance(part.years, Expr) else part
+
+        actions = {name: {i: known(part) for i, part in action.items()} for name, action in self.model.actions.items()}
+        return replace(self, model=replace(self.model, actions=actions))
+
+    def discounts(self, rate: float) -> Array:
+        return (1 + rate) ** -np.arange(self.horizon + 1.0)
+
+
+def _within(values: Mapping, names: set[str]) -> dict:
+    return {name: value for name, value in values.items() if name in names}
+
+
+def _setting_only(part: Treatment, names: set[str]) -> Treatment:
+    gradual = tuple(name for name in part.gradual if name in names)
+    return replace(part, settings=_within(part.settings, names), gradual=gradual)
+
+
+def _only(model: Model, aspects: Aspect, actions: Collection[str]) -> Model:
+    def component(c: Component) -> Component:
+        return replace(
+            c,
+            modes=c.modes if Aspect.LIMIT_STATES in aspects else {},
+            lifetime=c.lifetime if Aspect.LIFETIMES in aspects else None,
+            cost=c.cost if Aspect.CONSEQUENCES in aspects else None,
+        )
+
+    def treatment(part: Treatment) -> Treatment:
+        part = part if Aspect.LIFETIMES in aspects else replace(part, dated=False)
+        return part if Aspect.COSTS in aspects else replace(part, cost=None, user_cost=None)
+
+    system = Aspect.SYSTEM in aspects
+    return Model(
+        model.variables,
+        tuple(map(component, model.components)),
+        model.correlations,
+        model.system if system else 0,
+        model.dependence if system else None,
+        model.consequences if Aspect.CONSEQUENCES in aspects else None,
+        {
+            name: {i: treatment(part) for i, part in model.actions[name].items()}
+            for name in model.actions
+            if name in actions
+        },
+        model.rejuvenation if Aspect.LIFETIMES in aspects else "exact",
+        None,
+        model.screening,
+    )
+
+
+def _needed(model: Model, i: int, aspects: Aspect, also: set[str]) -> set[str]:
+    component, money = model.components[i], model.consequences
+    parts = [action[i] for action in model.actions.values() if i in action]
+    roots: list[Expr | None] = [*component.modes.values(), component.cost]
+    roots += [part.cost for part in parts] + [part.user_cost for part in parts]
+    if component.lifetime:
+        roots += [component.lifetime.rate, component.lifetime.shape, component.lifetime.onset]
+    if money:
+        roots += [money.direct, money.indirect, money.scale]
+    names = also | {name for part in parts for name in part.delayed}
+    if Aspect.VARIABLES in aspects:
+        names |= {*model.variables, *component.variables}
+    definitions = [d for name in names for d in model.definitions(i, name)]
+    return names | model.reads(i, [*roots, *definitions, *(part.years for part in parts)])

@@ -1,0 +1,91 @@
+"""What all sections of a study file share: the kinds of value, and how a wrong one is reported."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema, model_validator
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from lcma.errors import suggest
+from lcma.reading.source import Place
+
+Formula = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
+Name = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
+AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+
+
+def key(description: str, default: Any = ..., **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
+def one_or_more(item: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}]})
+
+
+Names = Annotated[list[str], OneOrMore, one_or_more({"type": ["string", "number"]})]
+Numbers = Annotated[list[float], OneOrMore, one_or_more({"type": "number"})]
+Years = Annotated[list[Annotated[int, Field(ge=0)]], OneOrMore, one_or_more({"type": "integer"})]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        """Report a misspelt key as such, and not as the missing one that it was meant to be."""
+        if not isinstance(data, dict):
+            return data
+        for name, value in data.items():
+            if name not in cls.model_fields:
+                cut = " Inside { }, put a formula that holds a comma in quotes." if value is None else ""
+                hint = cut or f" {suggest(name, cls.model_fields)}"
+                raise PydanticCustomError("unknown_key", "unknown key.{hint}", {"key": name, "hint": hint})
+        return {name: value for name, value in data.items() if value is not None}
+
+
+S = TypeVar("S", bound=Section)
+
+_CAUSES = {
+    "string_type": "expected a single value, such as a number, a name or a formula.",
+    "dict_type": "expected lines of the form 'key: value'.",
+    "model_type": "expected lines of the form 'key: value'.",
+    "model_attributes_type": "expected lines of the form 'key: value'.",
+    "list_type": "expected a list, such as [a, b].",
+    "too_short": "it needs at least {min_length} entries.",
+    "too_long": "it has {actual_length} entries; the limit is {max_length}.",
+    "int_parsing": "'{input}' is not a whole number.",
+    "float_parsing": "'{input}' is not a number. Write it without a unit, and with a decimal point.",
+    "int_type": "expected a whole number.",
+    "float_type": "expected a number.",
+    "finite_number": "'{input}' is not a finite number.",
+    "greater_than": "{input} is too small: it must be above {gt}.",
+    "greater_than_equal": "{input} is too small: it must be at least {ge}.",
+    "less_than": "{input} is too large: it must be below {lt}.",
+    "less_than_equal": "{input} is too large: the limit is {le}.",
+}
+
+
+def validated(section: type[S], place: Place) -> S:
+    try:
+        return section.model_validate(place.value)
+    except ValidationError as errors:
+        error = min(errors.errors(), key=lambda error: error["type"] != "unknown_key")
+        context = error.get("ctx", {})
+        raise place.at(*error["loc"], context.get("key", "")).error(_cause(error)) from None
+
+
+def _cause(error: ErrorDetails) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "missing":
+        return f"the key '{error['loc'][-1]}' is missing. Add it."
+    if kind == "literal_error":
+        choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return f"'{error['input']}' is not a choice here. {suggest(str(error['input']), choices)}"
+    if kind == "value_error":
+        return str(context["error"])
+    if kind in _CAUSES:
+        return _CAUSES[kind].format(input=str(error["input"])[:60], **context)
+    return error["msg"]

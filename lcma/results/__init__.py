@@ -1,0 +1,1 @@
+"""The tables of the results, and the overview from which their words and figures are made."""

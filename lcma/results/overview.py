@@ -1,0 +1,145 @@
+"""The small tables of a study, and what the summary, the figures and the page all take from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lcma.results.about import About
+from lcma.results.tables import Tables
+
+BASE, UNTREATED = "base", "none"
+INFORMATIVE = ("sampled", "traffic")
+HEADINGS = {
+    "not computed": "not computed",
+    "impossible": "impossible",
+    "limit missed": "limit missed",
+    "inaccurate": "inaccurate result",
+    "too late": "action too late",
+    "harmful": "action does harm",
+    "undefined": "undefined limit state",
+    "imprecise": "imprecise sampling",
+    "not proven": "not proven best",
+}
+"""The kinds of warning, the gravest first."""
+_RANKED_BY = {
+    "risk": "highest discounted risk",
+    "lowest_beta": "lowest reliability index",
+    "lowest_availability": "lowest availability",
+}
+
+
+def where(frame: pd.DataFrame, **keys: object) -> pd.DataFrame:
+    keep = np.ones(len(frame), bool)
+    for column, value in keys.items():
+        keep &= (frame[column] == value).to_numpy(bool, na_value=False)
+    return frame if keep.all() else frame[keep]
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """The bridges that pass one limit without maintenance: their first year past it by id, the earliest first."""
+
+    indicator: str
+    limit: float
+    years: pd.Series
+
+
+class Overview:
+    """Figures are those of the base scenario unless they say otherwise."""
+
+    def __init__(self, about: About, results: Tables) -> None:
+        self.about, self.results = about, results
+        self.policies = list(about.policies)
+        self.scenarios = sorted(about.scenarios, key=lambda name: name != BASE)
+        self._read: dict[str, pd.DataFrame] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A whole table: only for those without a row for each bridge and year."""
+        if name not in self._read:
+            self._read[name] = self.results.read(name)
+        return self._read[name]
+
+    def base(self, name: str, **keys: object) -> pd.DataFrame:
+        return where(self.table(name), scenario=BASE, **keys)
+
+    @cached_property
+    def untreated(self) -> pd.DataFrame:
+        """Each bridge's summary without maintenance, the worst first."""
+        rows = self.base("summary", policy=UNTREATED)
+        rows = rows.sort_values([*_RANKED_BY, "bridge"], ascending=[False, True, True, True])
+        return rows.reset_index(drop=True)
+
+    @property
+    def count(self) -> int:
+        return len(self.untreated)
+
+    def worst(self, count: int) -> list[str]:
+        return self.untreated["bridge"][:count].tolist()
+
+    @cached_property
+    def measure(self) -> str:
+        """The column of `summary` that ranks the bridges."""
+        return next((name for name in _RANKED_BY if self.untreated[name].fillna(0).any()), "lowest_beta")
+
+    @property
+    def ranking(self) -> str:
+        return f"{_RANKED_BY[self.measure]} without maintenance"
+
+    @cached_property
+    def lead(self) -> str:
+        """The policy to show first: a budget, else an optimal plan, else a limit on beta, else the best that acts."""
+
+        def rank(name: str) -> tuple[float, ...]:
+            kind, indicator = self.about.policies[name]["kind"], self.about.limits.get(name, ("", 0))[0]
+            row = self.outcomes.loc[(BASE, name)].fillna(0)
+            chosen = kind == "budget", kind == "optimal", indicator == "reliability", bool(indicator)
+            front = "count" in self.about.policies[name]
+            return row["actions"] > 0, *chosen, front, -row["total"], row["lowest_beta"], row["lowest_availability"]
+
+        return max(self.policies, key=rank)
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """Sums and extremes over all bridges, by scenario and policy. Money is discounted."""
+        groups = self.table("summary").groupby(["scenario", "policy"])
+        found = groups[["actions", "cost", "user_cost", "risk"]].sum(min_count=1)
+        found[["lowest_beta", "lowest_availability"]] = groups[["lowest_beta", "lowest_availability"]].min()
+        found[["missed", "with_risk"]] = groups[["first_year_past_limit", "risk"]].count()
+        found["total"] = found["cost"] + found["user_cost"] + found["risk"]
+        order = pd.MultiIndex.from_product([self.scenarios, self.policies], names=["scenario", "policy"])
+        return found.reindex(order)
+
+    def has(self, column: str) -> bool:
+        """Whether a column of `outcomes` holds anything but nulls and zeros."""
+        return bool(self.outcomes[column].fillna(0).any())
+
+    @cached_property
+    def crossings(self) -> list[Crossing]:
+        found = []
+        for indicator, limit in sorted(set(self.about.limits.values()), key=lambda one: (one[0] != "reliability", one)):
+            own = [self.base("summary", policy=p) for p, one in self.about.limits.items() if one == (indicator, limit)]
+            years = pd.concat(own).set_index("bridge")["first_year_past_limit_untreated"].dropna()
+            years = years[~years.index.duplicated()].sort_index().sort_values(kind="stable")
+            found.append(Crossing(indicator, limit, years))
+        return found
+
+    @cached_property
+    def warnings(self) -> list[tuple[str, pd.DataFrame]]:
+        """The rows of each kind but notes: the gravest kind first, and the merely informative last."""
+        order = [*HEADINGS, None, *INFORMATIVE]
+        kinds = [(str(kind), rows) for kind, rows in self.table("warnings").groupby("kind") if kind != "note"]
+        return sorted(kinds, key=lambda kind: order.index(kind[0] if kind[0] in order else None))
+
+    @property
+    def notes(self) -> list[str]:
+        return where(self.table("warnings"), kind="note")["message"].tolist()
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name, keys in self.about.policies.items() if keys["kind"] == kind]
+
+    def strategies(self, policy: str) -> dict[str, Any]:
+        """The rows of `budget` at the policy's own budget, by strategy."""
+        return {row.strategy: row for row in self.base("budget", policy=policy, main=True).itertuples()}

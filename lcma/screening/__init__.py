@@ -1,0 +1,1 @@
+"""From a row of an inventory to a notional model of its bridge."""

@@ -1,0 +1,142 @@
+"""Give rated bridges, from an NBI file or the user's own table, their screening models."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from lcma.arrays import Array
+from lcma.condition.model import ConditionModel
+from lcma.errors import suggest
+from lcma.nbi import bridges as usual
+from lcma.nbi import codes
+from lcma.nbi.items import COMPONENTS, RATINGS
+from lcma.reading.build import Built, build_model
+from lcma.reading.inventory import RATED, SCREENING, Inventory, row_error
+from lcma.reading.keys import validated
+from lcma.reading.model_keys import ModelKeys
+from lcma.reading.source import Place, read_yaml
+from lcma.screening import model as screening
+from lcma.study.study_keys import NbiKeys
+
+WORDS = ("material", "status")
+_RANGES = {
+    **dict.fromkeys(RATINGS, (0, 9)),
+    "posting": (0, 5),
+    "truck_share": (0, 1),
+    "operating_factor": (0, 10),
+    "year_built": (1000, 2500),
+    **dict.fromkeys(("length", "width", "deck_area", "adt", "detour_km"), (0, np.inf)),
+}
+
+
+class Screening:
+    def __init__(self, keys: NbiKeys, place: Place, on_network: bool) -> None:
+        self.keys, self.place, self.on_network = keys, place, on_network
+        self.condition = ConditionModel.load(place.at("condition_model").relative() if keys.condition_model else None)
+        self.costs: dict[str, str] = dict(read_yaml(screening.COSTS).value)
+        if keys.costs:
+            own = read_yaml(place.at("costs").relative())
+            for name, value in own.value.items():
+                if name not in self.costs:
+                    raise own.at(name).error(f"unknown key. {suggest(name, self.costs)}")
+                if (
+                    not isinstance(value, str)
+                    or not 0 <= pd.to_numeric(value.replace("_", ""), errors="coerce") < np.inf
+                ):
+                    raise own.at(name).error("expected a number that is not negative, without a unit or commas.")
+            self.costs |= own.value
+
+    @property
+    def numbers(self) -> list[str]:
+        """The columns that a user's table may give."""
+        return [*_RANGES, *self.costs, "pace", "risk_scale", "replacement_cost", "closure_cost"]
+
+    def assign(self, inventory: Inventory) -> dict[str, Built]:
+        """Complete the rated bridges' rows in place, and return their models."""
+        bridges, models = inventory.bridges, {}
+        rated = (bridges["model"] == SCREENING).to_numpy()
+        self._complete(bridges, rated, inventory)
+        present = bridges[list(RATINGS)].notna().to_numpy() @ (1 << np.arange(len(RATINGS)))
+        for row in np.flatnonzero(rated & ((present == 0) | (present > 8)))[:1]:
+            cause = f"give either its {', '.join(RATINGS[:3])}, or its {RATINGS[3]}, or a `model` of your own."
+            raise row_error(bridges, row, cause)
+        for pattern in np.unique(present[rated]):
+            components = [name for i, name in enumerate(COMPONENTS) if pattern >> i & 1]
+            rows, name = rated & (present == pattern), screening.model_name(components)
+            bridges.loc[rows, "model"] = name
+            for column, values in screening.derived(bridges[rows], components, self.condition).items():
+                bridges.loc[rows, column] = values
+            models[name] = self._model(name, components)
+        counts = Counter[str]()
+        for marks, count in bridges.loc[rated, "defaults"].value_counts().items():
+            counts.update(dict.fromkeys(filter(None, str(marks).split(",")), count))
+        if counts:
+            listed = ", ".join(f"{name} on {count:,}" for name, count in sorted(counts.items()))
+            inventory.notes.append(f"Filled in by default, and marked in the bridges' column `defaults`: {listed}.")
+        inventory.notes.append(f"Condition model: {self.condition.provenance}")
+        inventory.notes.append(
+            "This is screening, not assessment: the indices from load ratings are notional, and serve to rank. Risk in "
+            f"money is scaled by {screening.risk_scale(self.keys.failure_rate):g}, which gives typical inventories one "
+            f"failure in {1 / self.keys.failure_rate:,.0f} bridge-years."
+        )
+        return models
+
+    def _model(self, name: str, components: list[str]) -> Built:
+        keys = screening.model_keys(components, self.condition, self.costs, self.keys.failure_rate)
+        place = replace(self.place, value=keys, path=(name,))
+        built = build_model(validated(ModelKeys, place), place, self.on_network)
+        # A repair renews the condition of the structure that is there, which may be a replacement.
+        repair = {component: replace(part, restores=True) for component, part in built.model.actions["repair"].items()}
+        actions = {**built.model.actions, "repair": repair}
+        return replace(built, model=replace(built.model, actions=actions, screening=True))
+
+    def _complete(self, bridges: pd.DataFrame, rated: Array, inventory: Inventory) -> None:
+        for name, (low, high) in _RANGES.items():
+            values = bridges[name] = bridges.get(name, np.nan)
+            whole = name in (*RATINGS, "posting")
+            bad = (bridges[name] < low) | (bridges[name] > high) | ((np.mod(values, 1) > 0) & whole)
+            for row in np.flatnonzero(rated & bad)[:1]:
+                kind = "a whole number" if whole else "a fraction" if high == 1 else "a number"
+                raise row_error(bridges, row, f"{name} is {bridges[name][row]:g}. Give {kind} from {low} to {high}.")
+        for name, read in (("material", codes.material), ("status", codes.status)):
+            given = bridges.get(name, pd.Series("", bridges.index)).fillna("")
+            known = given.map(
+                {text: read(text) or ("other" if text and name == "material" else "") for text in set(given)}
+            )
+            for row in np.flatnonzero(rated & (given != "") & (known == ""))[:1]:
+                raise row_error(bridges, row, f"the status '{given[row]}' is unknown. Write open, posted or closed.")
+            bridges[name] = known.where(rated, given).replace("", None)
+        own = rated & bridges.get(RATED, pd.Series(np.nan, bridges.index)).isna().to_numpy()
+        year = self.keys.year or max(inventory.years, default=date.today().year)
+        bridges["age"] = bridges.get("age", np.nan)
+        if (own & bridges["age"].isna() & bridges["year_built"].notna()).any():
+            inventory.notes.append(f"Ages are counted from year_built to {year}; `nbi: {{year: ...}}` changes that.")
+        follows = {
+            "age": (year - bridges["year_built"]).clip(lower=0),
+            "deck_area": bridges["length"] * bridges["width"],
+        }
+        for name, values in follows.items():
+            bridges[name] = bridges[name].where(~own | bridges[name].notna(), values)
+        posting = bridges["posting"].fillna(bridges["status"].map({"closed": 0, "posted": 3}).astype(float)).fillna(5)
+        defaults = {
+            "age": usual.DEFAULT_AGE,
+            "material": "other",
+            "deck_area": usual.DEFAULT_LENGTH * usual.DEFAULT_WIDTH,
+            "status": "open",
+            "adt": usual.DEFAULT_ADT,
+            "truck_share": usual.DEFAULT_TRUCK_SHARE,
+            "detour_km": usual.DEFAULT_DETOUR,
+            "posting": posting,
+            "operating_factor": np.take(usual.DEFAULT_OPERATING, posting.where(rated, 5).to_numpy(int)),
+        }
+        marks = bridges.get("defaults", pd.Series("", bridges.index)).fillna("")
+        for name, value in defaults.items():
+            gap = own & bridges[name].isna()
+            if gap.any():
+                bridges[name] = bridges[name].astype(object if isinstance(value, str) else float).where(~gap, value)
+                marks = marks.where(~gap, marks + "," + name)
+        bridges["defaults"] = marks.str.lstrip(",")
+        bridges["poor"] = bridges[list(RATINGS)].min(axis=1) <= 4

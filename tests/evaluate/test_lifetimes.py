@@ -1,0 +1,226 @@
+"""Lifetimes whose rates change, are random or are shared, and losses that a new rate must not heal."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+from scipy.special import log_ndtr, ndtr, ndtri_exp
+
+from tests.evaluate.integrals import WEIGHTS, Z, at, lognormal, mean
+from tests.studies import analyze, fixed, normal, of, run, steps
+
+YEARS = np.arange(31)
+
+
+def weibull(rate, shape, **keys):
+    return {"dist": "weibull", "rate": rate, "shape": shape} | keys
+
+
+def single(lifetime, variables=(), **actions):
+    return {
+        "components": {"c": {"variables": dict(variables), "lifetime": lifetime, "cost": 10}},
+        "actions": {name: {"components": "c"} | action for name, action in actions.items()},
+    }
+
+
+def random(average, cov):
+    return {"dist": "lognormal", "mean": average, "cov": cov}
+
+
+def test_a_rate_that_falls_does_not_undo_the_past():
+    found = run(single({"dist": "exponential", "rate": "where(t < 20, 0.02, 0.005)"}), 30).system
+    assert found["survivor"][20] == pytest.approx(0.670, abs=5e-4)
+    assert found["survivor"].to_numpy() == pytest.approx(np.exp(-0.02 * YEARS + 0.015 * np.maximum(YEARS - 20, 0)))
+    assert found["hazard"].to_numpy() == pytest.approx(np.where(YEARS < 20, 0.02, 0.005))
+
+
+def test_a_changing_rate_with_an_old_bridge_a_pause_and_a_replacement():
+    model = single(weibull("0.01 + 0.001 * t + 0.0002 * age", 2, onset=3), hold={"effect": "pause", "years": 4})
+    plan = fixed((5, "hold"), (20, "replace_c"))
+    found = of(run(model, 30, bridges=[{"id": "B", "age": 12.5}], policies={"p": plan}).system, "p")
+
+    def rate(t):
+        age = t - 20 if t >= 20 else 12.5 + t - np.clip(t - 5, 0, 4)
+        return (0.01 + 0.001 * max(t, 0) + 0.0002 * age) * (age > 3) * (not 5 <= t < 9)
+
+    for year in (0, 7, 19, 30):
+        exposure = integrate.quad(rate, 20 if year >= 20 else -12.5, year, points=[-9.5, 0, 5, 9, 23])[0]
+        assert found["availability"][year] == pytest.approx(np.exp(-(exposure**2)), rel=1e-4)
+        assert found["hazard"][year] == pytest.approx(2 * exposure * rate(year), rel=1e-3)
+
+
+def test_strengthening_a_lifetime_slows_it_from_then_on():
+    model = single(weibull("k", 2), {"k": 0.03}, coat={"effect": "strengthen", "set": {"k": "k / 2"}})
+    found = of(run(model, 30, policies={"p": fixed((10, "coat"), (20, "coat"))}).system, "p")
+    exposure = np.interp(YEARS, [0, 10, 20, 30], [0, 0.3, 0.45, 0.525])
+    assert found["availability"].to_numpy() == pytest.approx(np.exp(-(exposure**2)))
+
+
+SLOWED = 0.1 * YEARS - 0.08 * np.maximum(YEARS - 12, 0)
+
+
+@pytest.mark.parametrize(
+    ("loss", "expected"),
+    [
+        ("k * age", SLOWED),
+        ("age * (k / 2) * 2", SLOWED),
+        ("26 - bar_diameter(26, k, age, 4)", np.maximum(SLOWED - 0.4, 0)),
+        ("where(age > 4, k * (age - 4), 0)", np.maximum(SLOWED - 0.4, 0)),
+        ("1 - exp(-k * age)", 1 - np.exp(-SLOWED)),
+        ("1 - (1 - k)**age", 1 - 0.9 ** np.minimum(YEARS, 12) * 0.98 ** np.maximum(YEARS - 12, 0)),
+        ("steel_penetration(k, 0.5, age)", 0.02 * YEARS**0.5 + 0.08 * np.minimum(YEARS, 12) ** 0.5),
+    ],
+)
+def test_a_lower_corrosion_rate_does_not_heal_past_loss(loss, expected):
+    part = {"variables": {"r": normal(5, 1), "k": 0.1, "plate": 0}, "limit_state": f"r + plate - ({loss})"}
+    coat = {"effect": "strengthen", "components": "c", "set": {"k": 0.02, "plate": 0.5}}
+    found = run({"components": {"c": part}, "actions": {"coat": coat}}, 30, policies={"p": fixed((12, "coat"))})
+    assert of(found.system, "p")["beta"].to_numpy() == pytest.approx(5 + 0.5 * (YEARS >= 12) - expected, abs=1e-5)
+    assert "sets k, and so changes the speed" in " ".join(found.warnings["message"])
+
+
+def test_a_random_rate_keeps_its_rank_and_a_strength_changes_at_once():
+    part = {"variables": {"r": 5, "k": normal(0.1, 0.02), "q": normal(0, 1)}, "limit_state": "r - r * k * age / 5 - q"}
+    actions = {
+        "coat": {"effect": "strengthen", "components": "c", "set": {"k": normal(0.02, 0.01)}},
+        "plate": {"effect": "strengthen", "components": "c", "set": {"r": "1.2 * r"}},
+    }
+    found = run({"components": {"c": part}, "actions": actions}, 30, policies={"p": fixed((12, "coat"), (20, "plate"))})
+    strength, scatter = np.where(YEARS >= 20, 1.2, 1), 0.02 * YEARS - 0.01 * np.maximum(YEARS - 12, 0)
+    expected = strength * (5 - SLOWED) / np.hypot(1, strength * scatter)
+    assert of(found.system, "p")["beta"].to_numpy() == pytest.approx(expected)
+
+
+def three(system, **keys):
+    return {"components": {name: {"lifetime": weibull("lam", 2)} for name in "abc"}, "system": system} | keys
+
+
+def test_a_rate_of_the_whole_bridge_is_drawn_once_for_all_components():
+    found = run(three("k_of_n(3, a, b, c)", variables={"lam": random(0.01, 0.8)}), 20).system.iloc[-1]
+
+    def down(years):
+        return mean(lambda lam: (1 - np.exp(-((lam * years) ** 2))) ** 3, lognormal(0.01, 0.8))
+
+    assert down(20) == pytest.approx(4.71e-3, rel=1e-3)
+    assert 1 - found["availability"] == pytest.approx(down(20), rel=1e-6)
+    assert found["hazard"] == pytest.approx((down(20.001) - down(19.999)) / 0.002 / (1 - down(20)), rel=1e-5)
+
+
+def test_a_rate_of_the_whole_bridge_outlasts_a_replacement():
+    model = single(weibull("lam", 2)) | {"variables": {"lam": random(0.03, 0.8)}}
+    found = of(run(model, 30, policies={"p": fixed((15, "replace_c"))}).system, "p")
+    assert found["survivor"][30] == pytest.approx(mean(lambda lam: np.exp(-2 * (15 * lam) ** 2), lognormal(0.03, 0.8)))
+
+
+def test_rates_that_are_correlated_across_components():
+    parts = {name: {"variables": {"lam": random(0.01, 0.8)}, "lifetime": weibull("lam", 2)} for name in "ab"}
+    model = {
+        "components": parts,
+        "system": "parallel(a, b)",
+        "correlations": [{"between": ["a.lam", "b.lam"], "rho": 0.7}],
+    }
+    rho = np.log1p(0.7 * 0.64) / np.log1p(0.64)
+    own = at(lognormal(0.01, 0.8), rho**0.5 * Z[::10, None] + (1 - rho) ** 0.5 * Z)
+    down = ((1 - np.exp(-((20 * own) ** 2))) @ WEIGHTS) ** 2 @ WEIGHTS[::10] / WEIGHTS[::10].sum()
+    assert 1 - run(model, 20).system["availability"][20] == pytest.approx(down, rel=2e-3)
+
+
+@pytest.mark.parametrize(("factors", "tolerance"), [(1, 0.005), (2, 0.06), (4, 0.15)])
+def test_a_random_onset_keeps_small_unavailabilities(factors, tolerance):
+    """A product of lognormal factors is lognormal, so the truth is one integral however many there are."""
+    cov = np.sqrt(1.09 ** (1 / factors) - 1)
+    variables = {f"x{i}": random(1, cov) for i in range(factors)}
+    found = run(single(weibull(0.05, 2, onset=" * ".join(["40", *variables])), variables), 20).system
+    for year in (12, 14, 17, 20):
+        down = mean(
+            lambda start, year=year: -np.expm1(-((0.05 * np.maximum(year - start, 0)) ** 2)), lognormal(40, 0.3)
+        )
+        assert down < 3e-4
+        assert 1 - found["availability"][year] == pytest.approx(down, rel=tolerance)
+
+
+HAZARD = {"kind": "threshold", "indicator": "hazard", "limit": 0.01}
+
+
+def test_a_very_old_bridge_has_a_hazard_and_is_replaced():
+    bridges = [{"id": "old", "age": 80}, {"id": "older", "age": 100}]
+    found = run(single(weibull(0.04, 5)), 1, bridges=bridges, policies={"p": HAZARD})
+    assert of(found.system, year=0)["hazard"].tolist() == pytest.approx([0.2 * 3.2**4, 51.2])
+    assert steps(found, "p", bridge="older") == [(0, "replace_c")]
+
+
+@pytest.mark.parametrize(
+    ("system", "dependence", "hazard"),
+    [
+        ("series(a, b)", 0, 51.2 + 156.25),
+        ("parallel(a, b)", 0, 51.2),
+        ("series(a, b)", 1, 156.25),
+        ("series(a, b)", 0.5, None),
+    ],
+)
+def test_the_hazard_of_a_very_old_system(system, dependence, hazard):
+    model = {"components": {"a": {"lifetime": weibull(0.04, 5)}, "b": {"lifetime": weibull(0.05, 5)}}}
+    found = run(model | {"system": system, "dependence": dependence}, bridges=[{"id": "B", "age": 100}])
+
+    def log_availability(age):
+        room = ndtri_exp(-((np.array([[0.04], [0.05]]) * age) ** 5)) - 0.5**0.5 * (
+            factor := np.linspace(-150, 0, 15001)
+        )
+        return np.logaddexp.reduce(log_ndtr(room / 0.5**0.5).sum(axis=0) - factor**2 / 2)
+
+    expected = hazard or (log_availability(99.999) - log_availability(100.001)) / 0.002
+    assert found.system["hazard"].item() == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_bridge_that_is_poor_already_is_past_any_limit_on_its_hazard():
+    ratings = {"deck_rating": 3, "superstructure_rating": 8, "substructure_rating": 8}
+    found = analyze({"horizon": 0, "bridges": [{"id": "A"} | ratings], "policies": {"p": HAZARD | {"limit": 0.5}}})
+    assert steps(found, "p") == [(0, "replace_deck")]
+    assert of(found.summary, "p")["first_year_past_limit_untreated"].item() == 0
+
+
+@pytest.mark.parametrize("shape", [0.5, 1])
+@pytest.mark.parametrize("keys", [{}, {"action": "replace_c"}])
+def test_no_replacement_is_made_that_cannot_lower_the_hazard(shape, keys):
+    policy = HAZARD | {"limit": 0.005} | keys
+    found = run(single(weibull(0.01, shape)), 2, bridges=[{"id": "B", "age": 20}], policies={"p": policy})
+    assert steps(found, "p") == []
+    assert of(found.system, "p")["past_limit"].all()
+
+
+def test_beside_a_falling_hazard_only_the_rising_one_is_replaced():
+    model = {"components": {"a": {"lifetime": weibull(0.001, 0.5)}, "b": {"lifetime": weibull(0.03, 3)}}}
+    found = run(model, 0, bridges=[{"id": "B", "age": 30}], policies={"p": HAZARD})
+    assert steps(found, "p") == [(0, "replace_b")]
+
+
+def test_an_inspection_joins_correlated_lifetimes_branch_by_branch():
+    part = {
+        "variables": {"area": normal("3 - 0.03 * age", 0.1)},
+        "limit_state": "area - 2",
+        "lifetime": weibull(0.05, 2),
+    }
+    rule = {"component": "a", "measure": "area", "below": {"replace_a": 0.85}}
+    policy = {"kind": "inspection", "years": [15], "rules": [rule]}
+    found = run({"components": {"a": part, "b": part}, "dependence": 0.8}, 16, policies={"i": policy})
+    both = stats.multivariate_normal(cov=[[1, 0.8], [0.8, 1]])
+    old, new = ndtri_exp(-(0.8**2)), ndtri_exp(-(0.05**2))
+    expected = ndtr(0) * (both.cdf([old, old]) + both.cdf([new, old]))
+    assert of(found.system, "i")["availability"][16] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("shape", [0.6, 1])
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_the_hazard_with_a_random_onset_and_a_random_rate(shape, is_shared):
+    rate = {"lam": random(0.03, 0.5)}
+    model = single(weibull("lam", shape, onset="start"), {"start": random(12, 0.6)} | ({} if is_shared else rate))
+    found = run(model | {"variables": rate if is_shared else {}}, 20).system
+
+    def down(year):
+        def given(start):
+            return mean(lambda lam: -np.expm1(-((lam * (year - start)) ** shape)), lognormal(0.03, 0.5))
+
+        return integrate.quad(lambda start: given(start) * lognormal(12, 0.6).pdf(start), 0, year)[0]
+
+    for year in (4, 9, 20):
+        hazard = (down(year + 0.01) - down(year - 0.01)) / 0.02 / (1 - down(year))
+        assert found["hazard"][year] == pytest.approx(hazard, rel=0.02)
