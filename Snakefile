@@ -16,7 +16,13 @@ from lcma.pipeline.workflow import Config, Run
 CONFIG = Config(config, HERE / "config" / "config.yaml", workflow.configfiles, workflow.config_settings.config)
 RUN = Run(CONFIG, plans=workflow.is_main_process)
 CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-PYTHON = "python" if CONDA else sys.executable
+STORE = RUN.store
+
+# lcma plans a study as tasks, and each rule runs the tasks of one stage. The wildcard `key` is a digest of all that a
+# task depends on: its part of the study, its inputs and its code. An edit therefore reruns only what reads it.
+# `RUN.made_by(rule)` gives those outputs of a rule that the task needs.
+PROGRAM = {"python": "python" if CONDA else sys.executable, "script": HERE / "scripts" / "job.py"}
+JOB = "{params.python:q} {params.script:q} {output:q} {log:q}"
 
 
 wildcard_constraints:

@@ -5,7 +5,7 @@ import warnings
 import pandas as pd
 
 from lcma.pipeline.memory import InMemory
-from lcma.results.tables import SCHEMAS
+from lcma.results.tables import PUBLISHED
 from lcma.study.load import load_study
 from lcma.study.study import Study
 
@@ -31,16 +31,16 @@ class Results:
     _run: InMemory
 
     def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in SCHEMAS:
-            raise AttributeError(f"there is no table '{name}'. Choose from: {', '.join(SCHEMAS)}.")
-        setattr(self, name, self._run.table(name))
+        if name not in PUBLISHED:
+            raise AttributeError(f"there is no table '{name}'. Choose from: {', '.join(PUBLISHED)}.")
+        setattr(self, name, self._run.table(PUBLISHED[name]))
         return getattr(self, name)
 
     def __dir__(self) -> list[str]:
-        return list(SCHEMAS)
+        return list(PUBLISHED)
 
     def __getstate__(self) -> dict[str, pd.DataFrame]:
-        return {name: getattr(self, name) for name in SCHEMAS}
+        return {name: getattr(self, name) for name in PUBLISHED}
 
 
 def analyze(study: Study) -> Results:

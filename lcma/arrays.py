@@ -1,6 +1,6 @@
 """Array types, and the few array helpers that several layers need."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,8 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
-Columns: TypeAlias = dict[str, Array]
-"""Named arrays whose last axis runs over the same rows."""
 
 
 def blocks(count: int, size: int) -> Iterator[slice]:
@@ -41,30 +39,6 @@ def groups(codes: Array) -> Iterator[tuple[int, Array]]:
         order = np.argsort(codes, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
             yield int(codes[rows[0]]), rows
-
-
-def take(columns: Columns, rows: Array | slice) -> Columns:
-    return {name: values[..., rows] for name, values in columns.items()}
-
-
-def merged(count: int, parts: Iterable[tuple[Array | slice, Columns]]) -> Columns:
-    """Columns of `count` rows from parts that give some rows each, in rising order.
-
-    All parts must have the same columns: a gap that was filled unasked would pass for a result.
-    """
-    whole: Columns = {}
-    for rows, part in parts:
-        if whole and whole.keys() != part.keys():
-            raise KeyError(f"only some parts have the columns {sorted(whole.keys() ^ part.keys())}")
-        for name, values in part.items():
-            if name in whole:
-                whole[name][..., rows] = values
-            elif values.shape[-1] == count:
-                whole[name] = values
-            else:
-                whole[name] = np.zeros((*values.shape[:-1], count), values.dtype)
-                whole[name][..., rows] = values
-    return whole
 
 
 def grown(values: Array, length: int, fill: float = 0) -> Array:

@@ -1,34 +1,59 @@
-"""A task is one call of a stage. The workflow runs it as a job, and `lcma.analyze` in its own process."""
+"""A stage is one step of the workflow, and a task is one call of it.
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from importlib import import_module
+The workflow runs a task as a job of the rule that has the stage's name, and `lcma.analyze` runs it in its own process.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from lcma.results.tables import Tables, stacked
+from lcma.results import tables
+from lcma.results.schema import Table, Tables, intermediate
 
-Output: TypeAlias = dict[str, pd.DataFrame | Callable[[], pd.DataFrame]]
-"""Tables by name, each perhaps as a function that makes it. A name that starts with _ is not published."""
+Output: TypeAlias = dict[Table, pd.DataFrame | Callable[[], pd.DataFrame]]
+"""A table may be given as a function that makes it, so that the library need not make one that nobody reads."""
+
+OWN_WARNINGS = replace(tables.WARNINGS, name="_warnings")
+"""One task's. The stage `totals` gathers them."""
+FILES = intermediate("files", "Files for the output folder, by name.")
+CLOSURES = intermediate("closures", "What closing each bridge does to traffic; any stage that prices that reads it.")
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    run: Callable[..., Output]
+    publishes: tuple[Table, ...] = ()
+    warns: bool = False
+    """Whether it gives `OWN_WARNINGS`."""
+    keeps_files: bool = False
+    """Then `run` is told the path of its `output`, since it keeps other files beside that."""
+
+    def __call__(self, args: Mapping[str, Any], needs: Mapping[str, Sequence[Tables]]) -> Output:
+        return self.run(**args, **{name: Parts(parts) for name, parts in needs.items()})
 
 
 @dataclass(eq=False)
 class Task:
-    """`needs` names the upstream tasks whose tables the stage gets, and `size` is about the numbers that it holds."""
-
-    rule: str
+    stage: Stage
     args: dict[str, Any]
     needs: dict[str, list["Task"]] = field(default_factory=dict)
+    """The upstream tasks whose tables the stage gets, by the name of the argument."""
     size: int = 0
+    """About how many numbers it holds."""
+    also_publishes: tuple[Table, ...] = ()
 
+    @property
+    def publishes(self) -> tuple[Table, ...]:
+        return (*self.stage.publishes, *self.also_publishes)
 
-def module_of(rule: str) -> str:
-    return f"lcma.pipeline.stages.{rule}"
-
-
-def run_stage(rule: str, args: dict[str, Any], needs: dict[str, Sequence[Tables]]) -> Output:
-    return import_module(module_of(rule)).run(**args, **{name: Parts(parts) for name, parts in needs.items()})
+    @property
+    def modules(self) -> list[str]:
+        """Those whose code it starts from: the stage's, and that of any argument with methods, such as a policy."""
+        names = {self.stage.run.__module__, *(type(value).__module__ for value in self.args.values())}
+        return sorted(name for name in names if name.startswith("lcma."))
 
 
 def in_order(last: Iterable[Task]) -> list[Task]:
@@ -52,5 +77,5 @@ class Parts:
 
     parts: Sequence[Tables]
 
-    def read(self, name: str, bridges: Sequence[str] | None = None) -> pd.DataFrame:
-        return stacked(name, [part.read(name, bridges) for part in self.parts])
+    def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
+        return table.stacked([part.read(table, bridges) for part in self.parts])

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcma.arrays import Array, take
+from lcma.arrays import Array
 from lcma.evaluate.doubt import MATTERS, component_errors
 from lcma.evaluate.joint import JointSampler
 from lcma.evaluate.lifecycle import Lifecycle
-from lcma.evaluate.modes import Solved
+from lcma.evaluate.modes import Solved, take_solved
 from lcma.evaluate.states import Cases
 from lcma.reliability.sampling import Estimate
 from lcma.reliability.structure import Structure, series
@@ -53,10 +53,10 @@ class Checker:
         """For each case: the system, the components in doubt and, in a decisive case, the weakest ones."""
         safety = self.life.safety
         solved = self.life.modes.solve(cases)
-        betas, errors = safety.of_components(cases, solved), component_errors(safety, solved)
-        system = self.life.value("reliability", cases) if self._has_system else np.full(len(cases), np.nan)
+        betas, errors = safety.component_betas(cases, solved), component_errors(safety, solved)
+        system = self.life.beta(cases) if self._has_system else np.full(len(cases), np.nan)
         for row, is_decisive in enumerate(are_decisive):
-            case, own = cases.take(np.array([row])), [take(mode, np.array([row])) for mode in solved]
+            case, own = cases.take(np.array([row])), take_solved(solved, np.array([row]))
             found = [] if np.isnan(system[row]) else [self._of_system(system[row], case, own)]
             own_errors = {c: error[row] for c, error in errors.items()}
             for c in _worth_sampling(betas[:, row], own_errors, _COMPONENTS if is_decisive else int(not found)):

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from lcma.arrays import Array, Columns
+from lcma.arrays import Array
 from lcma.evaluate.modes import Solved
-from lcma.evaluate.safety import Safety
+from lcma.evaluate.safety import Reliability, Safety, SystemReliability
+from lcma.evaluate.solver import ModeSolution
 from lcma.reliability.form import Route
 from lcma.reliability.structure import links, members
 
@@ -43,17 +44,16 @@ def component_errors(safety: Safety, solved: Solved) -> dict[int, Array]:
     return {component: _series_error([solved[mode] for mode in modes]) for component, modes in safety.groups.items()}
 
 
-def doubt(safety: Safety, solved: Solved, found: Columns, acted: Array) -> Doubt:
-    """`found` is `Safety.evaluate`'s result with details. The cases are tracks year by year, and `acted` (tracks,
-    years) marks the years with an action."""
+def doubt(safety: Safety, solved: Solved, found: Reliability, acted: Array) -> Doubt:
+    """The cases are tracks year by year, and `acted` (tracks, years) marks the years with an action."""
     errors = component_errors(safety, solved)
-    betas = {component: found["betas"][component] for component in errors}
+    betas = {component: found.components.beta[component] for component in errors}
     suspicion = np.zeros(acted.size)
-    is_exact = np.all([mode["route"] == Route.PLANE for mode in solved], axis=0) & (safety.method.system == "exact")
-    if "beta" in found:
-        betas[OF_SYSTEM] = found["beta"]
-        errors[OF_SYSTEM], suspicion = _of_system(safety, solved, found)
-        suspicion = np.where(_matters(found["beta"]), suspicion, 0)
+    is_exact = np.all([mode.route == Route.PLANE for mode in solved], axis=0) & (safety.method.system == "exact")
+    if found.system is not None:
+        betas[OF_SYSTEM] = found.system.beta
+        errors[OF_SYSTEM], suspicion = _of_system(safety, solved, found.system)
+        suspicion = np.where(_matters(found.system.beta), suspicion, 0)
     each = np.arange(acted.size)
     beta = np.array(list(betas.values()))
     error = np.where(_matters(beta), np.nan_to_num(list(errors.values())), 0)
@@ -66,35 +66,37 @@ def _matters(beta: Array) -> Array:
     return (beta > MATTERS[0]) & (beta < MATTERS[1])
 
 
-def _series_error(modes: list[Columns]) -> Array:
+def _series_error(modes: list[ModeSolution]) -> Array:
     """The modes' errors, each by its share of the probability."""
     if len(modes) == 1:
-        return modes[0]["error"]
-    beta, error = (np.array([mode[name] for mode in modes]) for name in ("beta", "error"))
+        return modes[0].error
+    beta, error = np.array([mode.beta for mode in modes]), np.array([mode.error for mode in modes])
     log_odds = np.nan_to_num(log_ndtr(np.maximum(error, 0) - beta) - log_ndtr(beta), neginf=-1e6, posinf=1e6)
     weights = np.exp(log_odds - log_odds.max(axis=0))
     return (weights * error).sum(axis=0) / weights.sum(axis=0)
 
 
-def _of_system(safety: Safety, solved: Solved, found: Columns) -> tuple[Array, Array]:
+def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tuple[Array, Array]:
     """The estimated error, and the suspicion."""
-    beta = found.get("beta_exact", found["beta"])
+    beta = found.beta if found.beta_exact is None else found.beta_exact
     top = links(safety.over_modes)
     in_series = [solved[link] for link in top if isinstance(link, int)]
     redundant = [solved[mode] for link in top if not isinstance(link, int) for mode in members(link)]
     with np.errstate(all="ignore"):
-        error = np.nan_to_num(found["beta"] - beta, posinf=9, neginf=-9)
+        error = np.nan_to_num(found.beta - beta, posinf=9, neginf=-9)
         if in_series and not redundant:
             error = error + _series_error(in_series)
         suspicion = np.zeros(len(beta))
         for mode in (*in_series, *redundant):
-            has_no_plane = (mode["route"] == Route.SAMPLED) & (safety.method.name != "sampling")
-            suspicion = np.fmax(suspicion, _UNEXPLAINED * (has_no_plane & (mode["beta"] < beta + 1)))
+            has_no_plane = (mode.route == Route.SAMPLED) & (safety.method.name != "sampling")
+            suspicion = np.fmax(suspicion, _UNEXPLAINED * (has_no_plane & (mode.beta < beta + 1)))
         for mode in redundant if safety.method.name != "sampling" else ():
-            beyond = np.where(mode["route"] == Route.PLANE, 0, np.clip(beta - mode["beta"], 0, 3))
-            bent = np.abs(mode["error"]) * (1 + beyond / 2) + _DRIFT * beyond
-            overtaken = np.clip(beta + 0.5 - mode["rival"], 0, 3)  # a second branch that is nearer than the system
-            suspicion = np.fmax(suspicion, np.where(mode["beta"] < beta + 1, bent + overtaken, 0))
+            beyond = np.where(mode.route == Route.PLANE, 0, np.clip(beta - mode.beta, 0, 3))
+            bent = np.abs(mode.error) * (1 + beyond / 2) + _DRIFT * beyond
+            overtaken = np.clip(
+                beta + 0.5 - mode.rival_distance, 0, 3
+            )  # a second branch that is nearer than the system
+            suspicion = np.fmax(suspicion, np.where(mode.beta < beta + 1, bent + overtaken, 0))
     return error, suspicion
 
 

@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from lcma.arrays import Array
-from lcma.formula.expr import Expr, Value, as_expr, symbol
+from lcma.formula.expr import Expr, Value, as_expr
 from lcma.formula.gradient import gradient
 from lcma.formula.program import evaluate_all
 from lcma.model.expand import Expansion, normals_in
-from lcma.model.model import ONSET, Lifetime, names_in
+from lcma.model.model import Lifetime, names_in
+from lcma.model.symbols import AGE, ONSET, SINCE, YEAR
 from lcma.probability.lifetimes import hazards
 from lcma.probability.normal import legendre
 from lcma.reliability.availability import Lives
 
-_CLOCKS = {"t": "#year", "#age": "#age", "#since": "#since"}  # with the names of their values at an event
+_CLOCKS = (YEAR, AGE, SINCE)
 _MOST_DAMAGE = 1e300  # a cumulative hazard that overflows is kept finite, since the component is not surely down
 
 
@@ -40,7 +41,7 @@ class _Phase:
     onset: Expr
     age: Expr
     clock: str
-    """The symbol that runs during it: `#age`, or `#since` once a pause has become an event."""
+    """The symbol that runs during it: the age, or once a pause has become an event, the years since."""
     start: Expr
     end: dict[str, Expr]
     """The clocks' values at its end."""
@@ -49,7 +50,7 @@ class _Phase:
 
     @property
     def varies(self) -> bool:
-        return not names_in([self.rate, self.shape, self.onset]).isdisjoint(_CLOCKS)
+        return not names_in([self.rate, self.shape, self.onset]).isdisjoint(clock.text for clock in _CLOCKS)
 
 
 class Exposure:
@@ -127,17 +128,17 @@ class Exposure:
 def _phase(lifetime: Lifetime, expansion: Expansion, number: int) -> _Phase:
     then = expansion.before(number)
     is_last = number == len(expansion.events)
-    end = {clock: symbol(clock if is_last else f"{mark}{number}") for clock, mark in _CLOCKS.items()}
-    clock = "#since" if any(event.effect == "pause" for event in then.events) else "#age"
+    end = {clock.text: (clock if is_last else clock.at(number)).expr for clock in _CLOCKS}
+    clock = SINCE if any(event.effect.stops_age for event in then.events) else AGE
     return _Phase(
         rate=then.of(lifetime.rate),
         shape=then.of(lifetime.shape),
         onset=as_expr(onset(then, lifetime)),
         age=then.age,
-        clock=clock,
-        start=symbol(f"{clock}{number - 1}") if number else as_expr(0),
+        clock=clock.text,
+        start=clock.at(number - 1).expr if number else as_expr(0),
         end=end,
-        restarts=number > 0 and then.events[-1].effect == "rejuvenate",
+        restarts=number > 0 and then.events[-1].effect.restarts_lifetime,
     )
 
 

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from lcma.arrays import Array, Columns, blocks, distinct, groups, merged, take
+from lcma.arrays import Array, blocks, distinct, groups
 from lcma.evaluate.states import Cases, States
-from lcma.formula.expr import Expr, as_expr, symbol
+from lcma.formula.expr import Expr, Value, as_expr, symbol
 from lcma.formula.program import Program, evaluate
-from lcma.model.expand import NEW, Expansion, Variant
+from lcma.model.expand import Expansion
 from lcma.model.model import Correlation, names_in
+from lcma.model.states import NEW, Variant
+from lcma.model.symbols import normal_of, normals_among
 from lcma.probability import nataf
 from lcma.probability.distributions import Distribution
 from lcma.probability.normal import stratified_normals
@@ -67,6 +69,15 @@ class Written:
         values = self.program(*normals, *(inputs[name][:, None] for name in self.inputs))
         return [np.broadcast_to(value, (rows, normals.shape[2])) for value in values]
 
+    def reduced(self, inputs: Mapping[str, Array], count: int, reduce: Callable[..., Array], points: int) -> Array:
+        if not self.normals:
+            return reduce(*self.draw(inputs, count, 1))
+        first, back = distinct(list(inputs.values()), count)
+        parts = []
+        for rows in (first[block] for block in blocks(len(first), 32_768 // points)):  # to stay in the cache
+            parts.append(reduce(*self.draw({name: own[rows] for name, own in inputs.items()}, len(rows), points)))
+        return np.concatenate(parts, axis=1)[:, back]
+
 
 class Formulas:
     def __init__(self, states: States) -> None:
@@ -86,12 +97,14 @@ class Formulas:
     def written(self, component: int, expansion: Expansion, exprs: Sequence[Any]) -> Written:
         exprs = tuple(map(as_expr, exprs))
         if (expansion, exprs) not in self._written:
-            normals = sorted(name for name in names_in(exprs) if name.startswith("~"))
+            normals = normals_among(names_in(exprs))
             pairs = []
             for pair in self.model.correlations:
                 ends = (pair.first, pair.second)
-                if all(owner in (None, component) and f"~{name}" in normals for owner, name in ends):
-                    (i, a), (j, b) = sorted((normals.index(f"~{name}"), expansion.marginal(name)) for _, name in ends)
+                if all(owner in (None, component) and normal_of(name) in normals for owner, name in ends):
+                    (i, a), (j, b) = sorted(
+                        (normals.index(normal_of(name)), expansion.marginal(name)) for _, name in ends
+                    )
                     assert a and b
                     pairs.append((i, j, a, b, pair.rho))
             self._written[expansion, exprs] = Written(exprs, tuple(normals), tuple(sorted(pairs, key=lambda p: p[:2])))
@@ -102,34 +115,37 @@ class Formulas:
         component: int,
         bridges: Array,
         numbers: Array,
-        write: Callable[[Expansion], Sequence[Any]],
-        reduce: Callable[..., Columns],
+        write: Callable[[Expansion], Sequence[Value]],
+        reduce: Callable[..., Array],
         points: int = POINTS,
-    ) -> Columns:
-        """Apply `reduce` to the drawn values of the formulas that `write` gives; equal rows are drawn once."""
+    ) -> Array:
+        """Draw the formulas that `write` gives, each as (cases, points), and `reduce` them to (statistics, cases).
 
-        def parts() -> Iterator[tuple[Array, Columns]]:
-            for rows, expansion in self.by_variant(component, numbers):
-                written = self.written(component, expansion, write(expansion))
-                inputs = self.states.inputs(written.inputs, bridges[rows], numbers[rows])
-                if not written.normals:
-                    yield rows, reduce(*written.draw(inputs, len(rows), 1))
-                    continue
-                first, back = distinct(list(inputs.values()), len(rows))
-                drawn = (
-                    (block, reduce(*written.draw(take(inputs, first[block]), block.stop - block.start, points)))
-                    for block in blocks(len(first), 32_768 // points)
-                )
-                yield rows, take(merged(len(first), drawn), back)
+        There must be at least one case. Equal cases are drawn once.
+        """
+        result = None
+        for rows, expansion in self.by_variant(component, numbers):
+            written = self.written(component, expansion, write(expansion))
+            inputs = self.states.inputs(written.inputs, bridges[rows], numbers[rows])
+            with np.errstate(all="ignore"):
+                found = written.reduced(inputs, len(rows), reduce, points)
+            if result is None:
+                result = np.empty((len(found), len(numbers)))
+            result[:, rows] = found
+        assert result is not None
+        return result
 
-        with np.errstate(all="ignore"):
-            return merged(len(numbers), parts())
+    def mean_of(self, component: int, write: Callable[[Expansion], Value], bridges: Array, numbers: Array) -> Array:
+        """The expected value of a formula that is written out for each variant."""
+        if not len(numbers):
+            return np.zeros(0)
+        return self.statistics(component, bridges, numbers, lambda now: [write(now)], lambda v: v.mean(axis=1)[None])[0]
 
     def mean(self, component: int, expr: Expr | None, bridges: Array, numbers: Array) -> Array:
         """The expected value of one of the model's formulas; 0 for None."""
-        if expr is None or expr.number is not None or not len(numbers):
-            return np.full(len(numbers), 0.0 if expr is None else expr.number or 0.0)
-        return self.statistics(component, bridges, numbers, lambda e: [e.of(expr)], lambda v: {"": v.mean(axis=1)})[""]
+        if expr is None or expr.number is not None:
+            return np.full(len(numbers), 0.0 if expr is None else expr.number)
+        return self.mean_of(component, lambda now: now.of(expr), bridges, numbers)
 
     def of_bridge(self, expr: Expr | None, cases: Cases) -> Array:
         """The expected value of a formula of the whole bridge, in which `age` is the bridge's own."""

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lcma.arrays import Array, take
-from lcma.evaluate.modes import Modes, Normal, Solved, owner
+from lcma.arrays import Array
+from lcma.evaluate.modes import Modes, Normal, Solved, owner, take_solved
 from lcma.evaluate.states import Cases
 from lcma.probability import nataf
 from lcma.reliability import sampling
@@ -33,7 +33,7 @@ class JointSampler:
         """The estimate for a structure of modes in each case."""
         found = []
         for row in np.arange(len(cases))[:, None]:
-            joint = self._joint(structure, cases.take(row), [take(mode, row) for mode in solved], ())
+            joint = self._joint(structure, cases.take(row), take_solved(solved, row), ())
             if joint.key not in self._known:
                 self._known[joint.key] = joint.estimate(self.precision)
             found.append(self._known[joint.key])
@@ -63,11 +63,12 @@ class JointSampler:
         pairs = {(normals.index(a), normals.index(b)): rho for a, b, rho in self.modes.pairs(set(normals), case)}
         loadings = np.zeros((len(used), len(normals)))
         for row, mode in enumerate(used):
-            loadings[row, places[row]] = [solved[mode].get(f"z{n}", solved[mode][n])[0] for _, n in names[row]]
-        distance, beta = (np.array([solved[mode][name][0] for mode in used]) for name in ("distance", "beta"))
-        has_rival = np.isnan(distance) | np.isfinite([solved[mode]["rival"][0] for mode in used])
-        beta = np.where(np.isnan(distance), beta, distance)
-        return _Joint(local, problems, places, pairs, beta, loadings, has_rival, self.thorough)
+            loadings[row, places[row]] = [solved[mode].loading[solved[mode].normals.index(n), 0] for _, n in names[row]]
+        distance = np.array([solved[mode].distance[0] for mode in used])
+        beta = np.array([solved[mode].beta[0] for mode in used])
+        has_rival = np.isnan(distance) | np.isfinite([solved[mode].rival_distance[0] for mode in used])
+        linear_beta = np.where(np.isnan(distance), beta, distance)
+        return _Joint(local, problems, places, pairs, linear_beta, loadings, has_rival, self.thorough)
 
 
 @dataclass(frozen=True)

@@ -1,38 +1,34 @@
 """Every failure mode's reliability, and the correlation between the modes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
 
-from lcma.arrays import Array, Columns, merged, take
+from lcma.arrays import Array
 from lcma.evaluate.formulas import Formulas, Written
-from lcma.evaluate.solver import Solver
+from lcma.evaluate.solver import ModeSolution, Solver
 from lcma.evaluate.states import Cases
 from lcma.formula import ops
 from lcma.formula.expr import Value
+from lcma.model import symbols
 from lcma.model.expand import Expansion, normals_in
 from lcma.reliability.methods import Method
 
-Solved: TypeAlias = list[Columns]
-"""`Solver.solve`'s columns for each of the model's modes."""
+Solved: TypeAlias = list[ModeSolution]
+"""For each of the model's modes."""
 Normal: TypeAlias = tuple[int | None, str]
-"""A normal variable of the whole bridge: the component that owns it, if one does, and its name."""
+"""A normal variable of the whole bridge: the component that owns it, if one does, and its symbol."""
+Loadings: TypeAlias = dict[Normal, dict[int, Array]]
+"""For each normal variable, the loading on it of each mode that reads it."""
 
 
-def owner(component: int, name: str) -> Normal:
-    return component if name.startswith("~.") else None, name
+def owner(component: int, normal: str) -> Normal:
+    return component if symbols.read(normal).is_own else None, normal
 
 
-def _completed(solution: Columns, names: Iterable[str]) -> Columns:
-    """A solution with the variables and correlations that only other states of its component have."""
-    completed = dict(solution)
-    for name in (name for name in names if name not in solution):
-        if name.startswith("z~") and name[1:] in solution:
-            completed[name] = solution[name[1:]]  # without correlations, the loading on a variable is its alpha
-        elif name.startswith(("~", "z~")):
-            completed[name] = np.zeros(len(solution["beta"]))  # the margin does not read it
-    return completed
+def take_solved(solved: Solved, rows: Array | slice) -> Solved:
+    return [mode.take(rows) for mode in solved]
 
 
 class Modes:
@@ -61,42 +57,49 @@ class Modes:
             self._by_variant[mode, expansion] = self._solvers[written]
         return self._by_variant[mode, expansion]
 
-    def solve_mode(self, mode: int, bridges: Array, numbers: Array) -> Columns:
-        years = self.states.fleet.horizon + 1
-        parts: list[tuple[Array, Columns]] = []
+    def solve_mode(self, mode: int, bridges: Array, numbers: Array) -> ModeSolution:
+        years, component = self.states.fleet.horizon + 1, self.all[mode][0]
+        parts: list[tuple[Array, ModeSolution]] = []
         rest = np.arange(len(numbers))
-        if self.baseline is not None:
+        if self.baseline is not None:  # a state without maintenance has its year's number
             known, rest = np.flatnonzero(numbers < years), np.flatnonzero(numbers >= years)
-            parts.append((known, take(self.baseline[mode], bridges[known] * years + numbers[known])))
-        for rows, expansion in self.formulas.by_variant(self.all[mode][0], numbers[rest]):
+            parts.append((known, self.baseline[mode].take(bridges[known] * years + numbers[known])))
+        for rows, expansion in self.formulas.by_variant(component, numbers[rest]):
             parts.append((rest[rows], self.solver(mode, expansion).solve(bridges[rest[rows]], numbers[rest[rows]])))
-        names = dict.fromkeys(name for _, part in parts for name in part)
-        return merged(len(numbers), ((rows, _completed(part, names)) for rows, part in parts))
+        if not parts:
+            return self.solver(mode, self.formulas.expansion(component)).solve(bridges, numbers)
+        if len(parts) == 1:
+            return parts[0][1]
+        normals = tuple(sorted({normal for _, part in parts for normal in part.normals}))
+        is_correlated = any(part.correlated_loading is not None for _, part in parts)
+        return ModeSolution.merged(len(numbers), ((rows, part.widened(normals, is_correlated)) for rows, part in parts))
 
     def solve(self, cases: Cases) -> Solved:
         return [self.solve_mode(mode, cases.bridge, cases.states[c]) for mode, (c, _) in enumerate(self.all)]
 
-    def loadings(self, solved: Solved) -> dict[Normal, dict[int, Array]]:
-        """For each normal variable, the loading on it of each mode that reads it."""
-        found: dict[Normal, dict[int, Array]] = {}
-        for mode, columns in enumerate(solved):
-            for name in columns:
-                if name.startswith("~"):
-                    found.setdefault(owner(self.all[mode][0], name), {})[mode] = columns.get(f"z{name}", columns[name])
+    def loadings(self, solved: dict[int, ModeSolution]) -> Loadings:
+        """Of some modes, by their numbers."""
+        found: Loadings = {}
+        for mode, solution in solved.items():
+            for normal, loading in zip(solution.normals, solution.loading, strict=True):
+                found.setdefault(owner(self.all[mode][0], normal), {})[mode] = loading
         return dict(sorted(found.items(), key=lambda item: (item[0][1], item[0][0] or 0)))
 
     def pairs(self, normals: set[Normal], cases: Cases) -> Iterator[tuple[Normal, Normal, Array]]:
         """The correlated pairs among these normal variables."""
-        ends = {pair: [(c, f"~{name}") for c, name in (pair.first, pair.second)] for pair in self.model.correlations}
+        ends = {
+            pair: [(c, symbols.normal_of(name)) for c, name in (pair.first, pair.second)]
+            for pair in self.model.correlations
+        }
         present = [pair for pair in ends if normals.issuperset(ends[pair])]
         for pair, rho in zip(present, self.formulas.correlations(present, cases), strict=True):
             yield ends[pair][0], ends[pair][1], rho
 
     def correlation(self, cases: Cases, solved: Solved) -> Array:
         """The correlation of the modes' linearised margins, (modes, modes, cases)."""
-        return self.correlation_of(self.loadings(solved), len(solved), cases)
+        return self.correlation_of(self.loadings(dict(enumerate(solved))), len(solved), cases)
 
-    def correlation_of(self, loadings: dict[Normal, dict[int, Array]], size: int, cases: Cases) -> Array:
+    def correlation_of(self, loadings: Loadings, size: int, cases: Cases) -> Array:
         """The correlation of any `size` margins of unit variance, from their loadings."""
         matrix = np.zeros((size, size, len(cases)))
         terms = [(normal, normal, 0.5) for normal, users in loadings.items() if len(users) > 1]

@@ -1,97 +1,144 @@
 """The four indicators and their importance factors, for the bridge and its components in every year of a plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr, ndtr
 
-from lcma.arrays import Array, Columns
+from lcma.arrays import Array
 from lcma.evaluate.lifecycle import Lifecycle, shares
+from lcma.evaluate.safety import Reliability
 from lcma.evaluate.stakes import Stakes
 from lcma.evaluate.survival import Survivals
 from lcma.evaluate.survivors import by_importance, survivors
 from lcma.evaluate.timeline import Timeline
-from lcma.formula.expr import symbol
+from lcma.formula.expr import Value
+from lcma.model.expand import Expansion
+from lcma.records import Record
 
 
-@dataclass
-class Indicators:
-    """Columns over (bridge, year) for the system, and over (component; bridge, year). What is not defined is absent."""
+@dataclass(frozen=True)
+class _Profile(Record):
+    """Fields are the columns of the tables `system` and `components`. What the model does not define is None."""
 
-    system: Columns = field(default_factory=dict)
-    components: Columns = field(default_factory=dict)
+    pf: Array | None = None
+    beta: Array | None = None
+    cov: Array | None = None
+    risk: Array | None = None
+    direct_risk: Array | None = None
+    indirect_risk: Array | None = None
+    availability: Array | None = None
+    hazard: Array | None = None
+    survivor: Array | None = None
 
-    def add_reliability(self, safety: Columns, years: int) -> None:
-        pf = ndtr(-safety["betas"])
-        self.components |= {"pf": pf, "beta": safety["betas"], "cov": safety["covs"]}
-        if "beta" not in safety:
-            return
-        self.system |= {name: values for name, values in safety.items() if values.ndim == 1}
-        self.system["pf"] = ndtr(-safety["beta"])
-        with np.errstate(all="ignore"):
-            safe = np.log1p(-self.system["pf"])
-            failing = safety["beta"] < 0
-            safe[failing] = log_ndtr(safety["beta"][failing])
-            self.system["cumulative_pf"] = 0 - np.expm1(safe.reshape(-1, years).cumsum(axis=1).ravel())
-            if "given" in safety:
-                exact = ndtr(-safety["beta_exact"]) if "beta_exact" in safety else self.system["pf"]
-                rise = np.clip((safety["given"] - exact) / (1 - pf), 0, 1) if len(pf) > 1 else safety["given"]
-                self.components["importance"] = self.components["reliability_importance"] = shares(rise)
-
-    def add_risks(self, stakes: Stakes) -> None:
-        self.system |= _risks(self.system["pf"] * stakes.direct, self.system["pf"] * stakes.indirect)
-
-    def add_component_risks(self, direct: Array, indirect: Array) -> None:
-        self.components |= _risks(direct, indirect)
-        self.components["risk_importance"] = shares(self.components["risk"])
-
-    def add_lifetimes(self, survivals: Survivals) -> None:
-        lives, system = survivals.components, survivals.system
-        self.components |= {"availability": lives.up, "hazard": lives.hazard}
-        if system is not None:
-            self.system |= {"availability": system.up, "hazard": system.hazard}
-            self.components["importance"] = shares(np.where(system.up > 0, system.importance, lives.up == 0))
-            self.components["hazard_importance"] = shares(system.criticality)
+    def with_risks(self, direct: Array, indirect: Array) -> Self:
+        return replace(self, risk=direct + indirect, direct_risk=direct, indirect_risk=indirect)
 
 
-def _risks(direct: Array, indirect: Array) -> Columns:
-    return {"risk": direct + indirect, "direct_risk": direct, "indirect_risk": indirect}
+@dataclass(frozen=True)
+class SystemProfile(_Profile):
+    """Every array has the shape (bridges x years,)."""
+
+    cumulative_pf: Array | None = None
+    beta_exact: Array | None = None
+    pf_lower: Array | None = None
+    pf_upper: Array | None = None
+
+
+@dataclass(frozen=True)
+class ComponentProfiles(_Profile):
+    """Every array has the shape (components, bridges x years)."""
+
+    age: Array | None = None
+    importance: Array | None = None
+    reliability_importance: Array | None = None
+    risk_importance: Array | None = None
+    hazard_importance: Array | None = None
+
+
+@dataclass(frozen=True)
+class Profiles(Record):
+    system: SystemProfile
+    components: ComponentProfiles
+
+    @classmethod
+    def of_ages(cls, age: Array) -> "Profiles":
+        return cls(SystemProfile(), ComponentProfiles(age=age))
+
+    def with_reliability(self, found: Reliability, years: int) -> "Profiles":
+        pf = ndtr(-found.components.beta)
+        components = replace(self.components, pf=pf, beta=found.components.beta, cov=found.components.cov)
+        if found.system is None:
+            return Profiles(self.system, components)
+        beta = found.system.beta
+        system = replace(self.system, pf=ndtr(-beta), cumulative_pf=_cumulative(beta, years), **found.system.arrays())
+        rise = found.components.system_pf_if_failed
+        if rise is not None:
+            if len(pf) > 1:  # over the chance that the component stands, which makes it Birnbaum's importance
+                exact = beta if found.system.beta_exact is None else found.system.beta_exact
+                with np.errstate(all="ignore"):
+                    rise = np.clip((rise - ndtr(-exact)) / (1 - pf), 0, 1)
+            components = replace(components, importance=shares(rise), reliability_importance=shares(rise))
+        return Profiles(system, components)
+
+    def with_risks(self, stakes: Stakes) -> "Profiles":
+        pf = self.system.pf
+        assert pf is not None
+        return replace(self, system=self.system.with_risks(pf * stakes.direct, pf * stakes.indirect))
+
+    def with_component_risks(self, direct: Array, indirect: Array) -> "Profiles":
+        components = replace(self.components.with_risks(direct, indirect), risk_importance=shares(direct + indirect))
+        return replace(self, components=components)
+
+    def with_lifetimes(self, found: Survivals) -> "Profiles":
+        lives, life = found.components, found.system
+        components = replace(self.components, availability=lives.up, hazard=lives.hazard)
+        if life is None:
+            return Profiles(self.system, components)
+        importance = shares(np.where(life.up > 0, life.importance, lives.up == 0))
+        components = replace(components, importance=importance, hazard_importance=shares(life.criticality))
+        return Profiles(replace(self.system, availability=life.up, hazard=life.hazard), components)
+
+
+def _cumulative(beta: Array, years: int) -> Array:
+    """1 - the product of (1 - pf), in logarithms so that neither a tiny pf nor one near 1 loses its digits."""
+    with np.errstate(all="ignore"):
+        log_safe = np.log1p(-ndtr(-beta))
+        log_safe[beta < 0] = log_ndtr(beta[beta < 0])
+        return 0 - np.expm1(log_safe.reshape(-1, years).cumsum(axis=1).ravel())
 
 
 def ages(life: Lifecycle, component: int, bridges: Array, numbers: Array) -> Array:
     """The mean age. For a component that has only a lifetime, a rejuvenation restarts it."""
-    if life.model.components[component].modes:
-        return life.formulas.mean(component, symbol("age"), bridges, numbers)
-    return life.formulas.statistics(
-        component,
-        bridges,
-        numbers,
-        lambda now: [now.age - ([0, *(now.ages[k] for k in now.restarts())])[-1]],
-        lambda values: {"": values.mean(axis=1)},
-    )[""]
+
+    def age(now: Expansion) -> Value:
+        restarts = [] if life.model.components[component].modes else list(now.restarts())
+        return now.age - now.ages[restarts[-1]] if restarts else now.age
+
+    return life.formulas.mean_of(component, age, bridges, numbers)
 
 
-def indicators(life: Lifecycle, plan: pd.DataFrame, safety: Columns) -> Indicators:
-    """`safety` is `Safety.evaluate`'s result, with details, for every bridge and year of this plan."""
+def profiles(life: Lifecycle, plan: pd.DataFrame, reliability: Reliability | None) -> Profiles:
+    """`reliability` is that of every bridge and year of this plan, if the model has limit states."""
     timeline = Timeline(life.states)
     timeline.follow(plan)
-    cases, found = timeline.cases(), Indicators()
-    found.components["age"] = np.array([ages(life, c, cases.bridge, own) for c, own in enumerate(cases.states)])
-    if safety:
-        found.add_reliability(safety, life.fleet.horizon + 1)
-    if "beta" in safety and life.model.consequences:
-        stakes = life.consequences.of_bridge(cases)
-        found.add_risks(stakes)
-        found.add_component_risks(*life.component_risks(cases, safety, stakes.indirect))
-    if life.survival.described:
+    cases = timeline.cases()
+    found = Profiles.of_ages(np.array([ages(life, c, cases.bridge, own) for c, own in enumerate(cases.states)]))
+    if reliability is not None:
+        found = found.with_reliability(reliability, life.fleet.horizon + 1)
+        if reliability.system is not None and life.model.consequences:
+            stakes = life.consequences.of_bridge(cases)
+            risks = life.component_risks(cases, reliability.components, stakes.indirect)
+            found = found.with_risks(stakes).with_component_risks(*risks)
+    if life.model.with_lifetimes:
         survivals = life.survival.evaluate(cases, details=True)
-        found.add_lifetimes(survivals)
-        found.components["survivor"], of_system = survivors(life, timeline, survivals)
-        if of_system is not None:
-            found.system["survivor"] = of_system
-            if life.model.rejuvenation == "importance":
-                by_importance(life, plan, of_system.reshape(len(life.fleet), -1))
+        found = found.with_lifetimes(survivals)
+        of_components, of_system = survivors(life, timeline, survivals)
+        if of_system is not None and life.model.rejuvenation == "importance":
+            by_importance(life, plan, of_system.reshape(len(life.fleet), -1))
+        found = Profiles(replace(found.system, survivor=of_system), replace(found.components, survivor=of_components))
     return found
 
 

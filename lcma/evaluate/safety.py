@@ -1,30 +1,63 @@
 """From the failure modes to each component's reliability and the bridge's."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, Columns, blocks, distinct, merged, take
+from lcma.arrays import Array, blocks, distinct
 from lcma.evaluate.joint import JointSampler
-from lcma.evaluate.modes import Modes, Solved
+from lcma.evaluate.modes import Modes, Solved, take_solved
 from lcma.evaluate.states import Cases
 from lcma.probability.normal import density, index_of
+from lcma.records import Record
 from lcma.reliability.classical import ditlevsen_bounds, equivalent_component
 from lcma.reliability.structure import Structure, members, rewrite, series
 from lcma.reliability.system import Margins, single_failures, system_index
 
+R = TypeVar("R", bound=Record)
+
+
+@dataclass(frozen=True)
+class SystemReliability(Record):
+    """Every array has the shape (cases,)."""
+
+    beta: Array
+    """By the study's `system_method`."""
+    cov: Array
+    """Of a sampled pf; else NaN."""
+    beta_exact: Array | None = None
+    """Beside a classical method's."""
+    pf_lower: Array | None = None
+    """Ditlevsen's bounds."""
+    pf_upper: Array | None = None
+
+
+@dataclass(frozen=True)
+class ComponentReliability(Record):
+    """Every array has the shape (components, cases), and is NaN for a component without limit states."""
+
+    beta: Array
+    cov: Array
+    pf_alone: Array | None = None
+    """The probability that this component fails and no other does. Like the next, it needs a system."""
+    system_pf_if_failed: Array | None = None
+
+
+@dataclass(frozen=True)
+class Reliability(Record):
+    components: ComponentReliability
+    system: SystemReliability | None
+    """None where a redundant group has a component without limit states."""
+
 
 class Safety:
-    """Results are columns over the cases: the system's `beta` and `cov`, and with details, as (components, cases),
-    `betas`, `covs`, `alone` (the probability that only that one fails) and `given` (the system's with it failed).
+    """`baseline` is the result for every bridge and year without maintenance, where that is already known."""
 
-    `baseline` holds them for every bridge and year without maintenance, where that is already known.
-    """
-
-    def __init__(self, modes: Modes, baseline: Columns | None = None) -> None:
+    def __init__(self, modes: Modes, baseline: Reliability | None = None) -> None:
         self.modes, self.baseline = modes, baseline
         self.model, self.method = modes.model, modes.method
         self.groups: dict[int, list[int]] = {}
@@ -49,142 +82,139 @@ class Safety:
         assert not isinstance(structure, bool)
         return structure
 
-    def evaluate(self, cases: Cases, details: bool, solved: Solved | None = None) -> Columns:
-        years = self.modes.states.fleet.horizon + 1
+    def evaluate(self, cases: Cases, solved: Solved | None = None) -> Reliability:
+        return self._in_blocks(cases, solved, _Block.whole, self.baseline)
 
-        def parts() -> Iterator[tuple[Array, Columns]]:
-            rest = np.arange(len(cases))
-            if self.baseline is not None:
-                untouched = cases.states[list(self.groups)].max(axis=0) < years
-                known, rest = np.flatnonzero(untouched), np.flatnonzero(~untouched)
-                wanted = self.baseline if details else {"beta": self.baseline["beta"]}
-                yield known, take(wanted, cases.bridge[known] * years + cases.states[self.modes.all[0][0], known])
-            if len(rest):
-                some = cases if len(rest) == len(cases) else cases.take(rest)
-                mine = self.modes.solve(some) if solved is None else solved
-                mine = mine if solved is None or some is cases else [take(mode, rest) for mode in mine]
-                for block in self._blocks(len(rest)):
-                    found = self._block(some.take(block), [take(mode, block) for mode in mine], details)
-                    yield rest[block], {name: found[name] for name in found if details or name == "beta"}
+    def of_system(self, cases: Cases) -> SystemReliability:
+        """Without the work that only the components' results need."""
+        return self._in_blocks(cases, None, _Block.system, self.baseline.system if self.baseline else None)
 
-        return merged(len(cases), parts())
+    def system_beta(self, cases: Cases) -> Array:
+        return self.of_system(cases).beta if len(cases) else np.zeros(0)
 
-    def of_system(self, cases: Cases) -> Columns:
-        """The system's columns, without the work of the components'."""
-        solved = self.modes.solve(cases)
+    def component_betas(self, cases: Cases, solved: Solved) -> Array:
+        """(components, cases), without the work of the system's."""
+        return self._in_blocks(cases, solved, _Block.components, None).beta
 
-        def parts() -> Iterator[tuple[slice, Columns]]:
-            for block in self._blocks(len(cases)):
-                found = self._block(cases.take(block), [take(mode, block) for mode in solved], details=False)
-                yield block, {name: values for name, values in found.items() if values.ndim == 1}
-
-        return merged(len(cases), parts())
-
-    def linear_index(self, cases: Cases) -> Array:
+    def linear_beta(self, cases: Cases) -> Array:
         """The system's index from the modes' linear margins, whatever the method. It takes no sampling of its own."""
-        solved = self.modes.solve(cases)
-        margins = self._margins(cases, solved)[0]
+        margins = _Block(self, cases, self.modes.solve(cases)).margins
         if self.model.dependence is None:
             return system_index(self.over_modes, margins)
         betas = np.array([system_index(series(modes), margins) for modes in self.groups.values()])
         rho = self.modes.formulas.of_bridge(self.model.dependence, cases)
         return system_index(self.over_components, Margins(betas, rho))
 
-    def _margins(self, cases: Cases, solved: Solved) -> tuple[Margins, Array]:
-        """The modes' margins, and which of them could not be computed; those stand in as safe."""
-        beta = np.array([mode["beta"] for mode in solved])
-        linked = len(solved) > (1 if self.model.dependence is None else len(self.groups))
-        matrix: Any = self.modes.correlation(cases, solved) if linked else 0.0
-        broken = np.isnan(beta) | (np.isnan(matrix).any(axis=0) if linked else False)
-        return Margins(np.where(broken, np.inf, beta), np.nan_to_num(matrix)) if broken.any() else Margins(
-            beta, matrix
-        ), broken
+    def _in_blocks(self, cases: Cases, solved: Solved | None, compute: Callable[["_Block"], R], known: R | None) -> R:
+        """Cases without maintenance are looked up in what is `known`, and the rest computed a block at a time."""
+        years = self.modes.states.fleet.horizon + 1
 
-    def _components(self, margins: Margins, cases: Cases, solved: Solved) -> Columns:
-        cov = np.array([mode["cov"] for mode in solved])
-        parts = [self._index(series(modes), margins, cov, cases, solved) for modes in self.groups.values()]
-        return {"betas": np.array([beta for beta, _ in parts]), "covs": np.array([cov for _, cov in parts])}
+        def parts() -> Iterator[tuple[Array, R]]:
+            rest = np.arange(len(cases))
+            if known is not None:
+                year = cases.states[list(self.groups)].max(axis=0)  # a state without maintenance has its year's number
+                untreated, rest = np.flatnonzero(year < years), np.flatnonzero(year >= years)
+                yield untreated, known.take(cases.bridge[untreated] * years + year[untreated])
+            if not len(rest):
+                return
+            some = cases if len(rest) == len(cases) else cases.take(rest)
+            modes = self.modes.solve(some) if solved is None else solved if some is cases else take_solved(solved, rest)
+            # A block's matrices of correlation should stay in the cache.
+            for block in blocks(len(rest), max(400_000 // len(self.modes.all) ** 2, 2048)):
+                yield rest[block], compute(_Block(self, some.take(block), take_solved(modes, block)))
 
-    def of_components(self, cases: Cases, solved: Solved) -> Array:
-        """The index of each component, (components, cases), without the work of the system's."""
-        parts = []
-        for block in self._blocks(len(cases)):
-            some, mine = cases.take(block), [take(mode, block) for mode in solved]
-            margins, broken = self._margins(some, mine)
-            parts.append(np.where(self._lost(broken), np.nan, self._components(margins, some, mine)["betas"]))
-        return self._by_component(np.concatenate(parts, axis=1))
+        first, *others = parts()
+        return type(first[1]).merged(len(cases), [first, *others])
 
-    def _blocks(self, count: int) -> Iterable[slice]:
-        return blocks(count, max(400_000 // len(self.modes.all) ** 2, 2048))
 
-    def _lost(self, broken: Array) -> Array:
-        return np.array([broken[modes].any(axis=0) for modes in self.groups.values()])
+class _Block:
+    """Some cases and their modes. A mode that could not be computed stands in as safe, and what it touches is NaN."""
 
-    def _block(self, cases: Cases, solved: Solved, details: bool) -> Columns:
-        own, cov = self.model.dependence is None, np.array([mode["cov"] for mode in solved])
-        margins, broken = self._margins(cases, solved)
-        result = self._components(margins, cases, solved) if details or not own else {}
-        if self.system is not None:
-            if own:
-                structure, groups = self.over_modes, list(self.groups.values())
-            else:
-                structure, groups = self.over_components, [[i] for i in range(len(self.groups))]
-                rho = self.model.dependence
-                common = rho.number if rho and rho.number is not None else self.modes.formulas.of_bridge(rho, cases)
-                margins, cov = Margins(result["betas"], common), result["covs"]
-            result["beta"], result["cov"] = self._index(structure, margins, cov, cases, solved if own else None)
-            result |= self._classical(structure, margins, result["beta"])
-            if details:
-                first, back = _distinct(margins)
-                result["alone"], result["given"] = (a[:, back] for a in single_failures(structure, groups, first))
-        if broken.any():
-            lost = self._lost(broken)
-            result = {
-                name: np.where(lost if name in ("betas", "covs") else lost.any(axis=0), np.nan, values)
-                for name, values in result.items()
-            }
-        return {name: self._by_component(values) if values.ndim == 2 else values for name, values in result.items()}
+    def __init__(self, safety: Safety, cases: Cases, solved: Solved) -> None:
+        self.safety, self.cases, self.solved = safety, cases, solved
+        self.groups, self.method, self.dependence = safety.groups, safety.method, safety.model.dependence
+        beta = np.array([mode.beta for mode in solved])
+        is_lost = np.isnan(beta)
+        self.margins = Margins(beta, 0.0)
+        if len(solved) > (1 if self.dependence is None else len(self.groups)):  # then correlations of modes matter
+            self.margins = Margins(beta, safety.modes.correlation(cases, solved))
+            is_lost |= np.isnan(self.margins.correlation).any(axis=0)
+        if is_lost.any():
+            self.margins = Margins(np.where(is_lost, np.inf, beta), np.nan_to_num(self.margins.correlation))
+        self.cov = np.array([mode.cov for mode in solved])
+        self.is_lost = np.array([is_lost[modes].any(axis=0) for modes in self.groups.values()])
 
-    def _by_component(self, values: Array) -> Array:
-        if len(values) == len(self.model.components):
-            return values
-        whole = np.full((len(self.model.components), values.shape[1]), np.nan)
-        whole[list(self.groups)] = values
+    def components(self) -> ComponentReliability:
+        return ComponentReliability(*(self._by_component(values, self.is_lost) for values in self._of_groups))
+
+    def system(self) -> SystemReliability:
+        structure, margins, cov = self._members
+        beta, cov = self._index(structure, margins, cov, are_modes=self.dependence is None)
+        found = SystemReliability(beta, cov)
+        if self.method.system == "equivalent":
+            found = SystemReliability(equivalent_component(structure, margins)[0], cov, beta)
+        if self.method.system == "ditlevsen":
+            lower, upper = ditlevsen_bounds(structure, margins)
+            found = SystemReliability(index_of(upper), cov, beta, lower, upper)
+        is_lost = self.is_lost.any(axis=0)
+        return replace(found, **{name: np.where(is_lost, np.nan, values) for name, values in found.arrays().items()})
+
+    def whole(self) -> Reliability:
+        if self.safety.system is None:
+            return Reliability(self.components(), None)
+        structure, margins, _ = self._members
+        groups = list(self.groups.values()) if self.dependence is None else [[i] for i in range(len(self.groups))]
+        first, back = _distinct(margins)
+        alone, if_failed = (
+            self._by_component(values[:, back], np.any(self.is_lost, axis=0, keepdims=True))
+            for values in single_failures(structure, groups, first)
+        )
+        return Reliability(replace(self.components(), pf_alone=alone, system_pf_if_failed=if_failed), self.system())
+
+    @cached_property
+    def _of_groups(self) -> tuple[Array, Array]:
+        """The index and the cov of each component that has limit states."""
+        parts = [self._index(series(modes), self.margins, self.cov, are_modes=True) for modes in self.groups.values()]
+        return np.array([beta for beta, _ in parts]), np.array([cov for _, cov in parts])
+
+    @cached_property
+    def _members(self) -> tuple[Structure, Margins, Array]:
+        """The system is one of modes, or with a number as `dependence` one of components at that correlation."""
+        if self.dependence is None:
+            return self.safety.over_modes, self.margins, self.cov
+        rho: float | Array | None = self.dependence.number
+        if rho is None:
+            rho = self.safety.modes.formulas.of_bridge(self.dependence, self.cases)
+        return self.safety.over_components, Margins(self._of_groups[0], rho), self._of_groups[1]
+
+    def _by_component(self, values: Array, is_lost: Array) -> Array:
+        whole = np.full((len(self.safety.model.components), len(self.cases)), np.nan)
+        whole[list(self.groups)] = np.where(is_lost, np.nan, values)
         return whole
 
-    def _index(
-        self, structure: Structure, margins: Margins, cov: Array, cases: Cases, solved: Solved | None
-    ) -> tuple[Array, Array]:
-        """Beta, and the coefficient of variation of a sampled pf. `solved` is given if the members are modes."""
+    def _index(self, structure: Structure, margins: Margins, cov: Array, are_modes: bool) -> tuple[Array, Array]:
+        """Beta, and the coefficient of variation of a sampled pf."""
         if isinstance(structure, int):
             return margins.beta[structure], cov[structure]
-        if self.method.name == "sampling" and solved is not None:
-            found = self.sampler.estimates(structure, cases, solved)
+        is_sampled = self.method.name == "sampling"
+        if is_sampled and are_modes:
+            found = self.safety.sampler.estimates(structure, self.cases, self.solved)
             return np.array([estimate.beta for estimate in found]), np.array([estimate.cov for estimate in found])
         first, back = _distinct(margins)
         beta = system_index(structure, first)[back]
-        if self.method.name != "sampling":
+        if not is_sampled:
             return beta, np.full(len(beta), np.nan)
         # The members share their random numbers, so their errors are taken to add.
         used = members(structure)
         shifted = margins.beta.copy()
         shifted[used] = index_of(np.minimum(ndtr(-shifted[used]) * (1 + np.nan_to_num(cov[used])), 1))
         with np.errstate(all="ignore"):
-            change = (
-                (beta - system_index(structure, Margins(shifted, margins.correlation))) * density(beta) / ndtr(-beta)
-            )
-        return beta, np.nan_to_num(np.abs(change), posinf=0)
-
-    def _classical(self, structure: Structure, margins: Margins, exact: Array) -> Columns:
-        if self.method.system == "equivalent":
-            return {"beta": equivalent_component(structure, margins)[0], "beta_exact": exact}
-        if self.method.system == "ditlevsen":
-            lower, upper = ditlevsen_bounds(structure, margins)
-            return {"beta": index_of(upper), "beta_exact": exact, "pf_lower": lower, "pf_upper": upper}
-        return {}
+            change = beta - system_index(structure, Margins(shifted, margins.correlation))
+            return beta, np.nan_to_num(np.abs(change * density(beta) / ndtr(-beta)), posinf=0)
 
 
 def _distinct(margins: Margins) -> tuple[Margins, Array | slice]:
+    """Each distinct case once, and every case's place among those."""
     if len(margins.beta) == 1:
         return margins, slice(None)
     first, back = distinct(margins.columns(), margins.beta.shape[1])

@@ -1,13 +1,18 @@
 """Solve one limit state for any bridges and states, each distinct problem once."""
 
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from lcma.arrays import Array, Columns, blocks, distinct, grown
+from lcma.arrays import Array, blocks, distinct, grown
 from lcma.evaluate.formulas import Written
-from lcma.evaluate.states import State, States
+from lcma.evaluate.states import States
 from lcma.formula.expr import Expr
+from lcma.model import symbols
+from lcma.model.states import State
+from lcma.model.symbols import AGE, HELD, SINCE, YEAR, Role
+from lcma.records import Record
 from lcma.reliability import form
 from lcma.reliability.form import Solution
 from lcma.reliability.limit_state import LimitState, Problems
@@ -21,6 +26,37 @@ def compiled(expr: Expr, normals: tuple[str, ...]) -> LimitState:
     return LimitState(expr, normals)
 
 
+@dataclass(frozen=True)
+class ModeSolution(Record):
+    """One failure mode. `alpha` and the loadings are (normals, cases), and the rest (cases,)."""
+
+    normals: tuple[str, ...]
+    """The symbols of the standard normal variables that it reads."""
+    beta: Array
+    distance: Array
+    """FORM's index, which `beta` refines under another method."""
+    route: Array
+    cov: Array
+    error: Array
+    """An estimate of how much too high beta is."""
+    rival_distance: Array
+    alpha: Array
+    correlated_loading: Array | None = None
+    """None where its variables are not correlated with one another."""
+
+    @property
+    def loading(self) -> Array:
+        """The linear margin's weight on each variable itself. Alpha is that on the independent ones behind them."""
+        return self.alpha if self.correlated_loading is None else self.correlated_loading
+
+    def widened(self, normals: tuple[str, ...], is_correlated: bool) -> "ModeSolution":
+        """With the variables and correlations that only other states of its component have. It reads none of those."""
+        places = [normals.index(normal) for normal in self.normals]
+        alpha, loading = np.zeros((2, len(normals), len(self.beta)))
+        alpha[places], loading[places] = self.alpha, self.loading
+        return replace(self, normals=normals, alpha=alpha, correlated_loading=loading if is_correlated else None)
+
+
 class Solver:
     """Bridges that agree in all that the formula reads are one kind, and states that do are one column."""
 
@@ -28,8 +64,8 @@ class Solver:
         self.written, self.states, self.method = written, states, method
         self.limit_state = compiled(written.exprs[0], written.normals)
         fleet, reads = states.fleet, written.inputs
-        self._aging = any(name.startswith("#age") for name in reads)
-        self._marked = any(name.startswith("#") and name[-1].isdigit() for name in reads)
+        self._clocks = {clock for clock in map(symbols.read, reads) if clock.role is Role.CLOCK}
+        self._aging = any(clock.name == AGE.name for clock in self._clocks)
         own = [fleet.parameters[name] for name in reads if name in fleet.parameters] + [fleet.ages] * self._aging
         self._bridges, self._kinds = distinct(own, len(fleet))
         self._columns: dict[State, int] = {}
@@ -39,12 +75,7 @@ class Solver:
         self._count, self._solution = 0, Solution.of(np.zeros(0), np.zeros((self.limit_state.size, 0)))
         self._loadings = np.zeros((self.limit_state.size, 0))
 
-    def solve(self, bridges: Array, numbers: Array) -> Columns:
-        """`beta`, `distance`, `route`, `cov`, the estimated `error` of beta, the distance to a `rival` design point,
-        and alpha under each normal variable's name.
-
-        Where variables are correlated, `z` and that name gives the margin's loading on the variable itself.
-        """
+    def solve(self, bridges: Array, numbers: Array) -> ModeSolution:
         self._column_of = grown(self._column_of, len(self.states.all), -1)
         for number in np.flatnonzero(np.bincount(numbers[self._column_of[numbers] < 0])):
             self._column_of[number] = self._column(self._as_read(self.states.all[number]))
@@ -52,13 +83,17 @@ class Solver:
         self._compute(self._unsolved(cells))
         slots = self._slots.reshape(-1)[cells].astype(np.intp)
         found = self._solution.take(slots)
-        result = {"beta": found.beta, "distance": found.distance, "route": found.route, "cov": found.cov}
-        result |= {"error": found.curvature_error + found.rival_error, "rival": found.rival_distance}
-        result |= dict(zip(self.written.normals, found.alpha, strict=True))
-        if self.written.pairs:
-            loadings = zip(self.written.normals, self._loadings, strict=True)
-            result |= {f"z{name}": loading[slots] for name, loading in loadings}
-        return result
+        return ModeSolution(
+            normals=self.written.normals,
+            beta=found.beta,
+            distance=found.distance,
+            route=found.route,
+            cov=found.cov,
+            error=found.curvature_error + found.rival_error,
+            rival_distance=found.rival_distance,
+            alpha=found.alpha,
+            correlated_loading=self._loadings[:, slots] if self.written.pairs else None,
+        )
 
     def problems(self, bridges: Array, numbers: Array) -> tuple[Problems, Array | None]:
         """The problems, and the pseudo-inverse of their mixing."""
@@ -68,14 +103,13 @@ class Solver:
 
     def _as_read(self, state: State) -> State:
         """The state without what the formula does not read."""
-        reads = self.written.inputs
         return State(
-            state.t * ("t" in reads),
-            state.original and self._aging,
-            state.run * ("#age" in reads),
-            state.held * ("#held" in reads),
-            state.since if "#since" in reads else -1,
-            marks=state.marks if self._marked else (),
+            t=state.t if YEAR in self._clocks else 0,
+            original=state.original and self._aging,
+            run=state.run if AGE in self._clocks else 0.0,
+            held=state.held if HELD in self._clocks else 0.0,
+            since=state.since if SINCE in self._clocks else -1,
+            marks=state.marks if any(clock.event is not None for clock in self._clocks) else (),
         )
 
     def _column(self, state: State) -> int:

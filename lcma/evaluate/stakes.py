@@ -10,13 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from lcma.arrays import Array, blocks, take
+from lcma.arrays import Array, blocks
 from lcma.evaluate.joint import JointSampler
-from lcma.evaluate.modes import Normal, Solved, owner
+from lcma.evaluate.modes import Normal, Solved, owner, take_solved
 from lcma.evaluate.safety import Safety
 from lcma.evaluate.states import Cases
 from lcma.formula.expr import Expr, constant
 from lcma.formula.program import evaluate
+from lcma.model.symbols import normal_of
 from lcma.probability.normal import stratified_normals
 from lcma.reliability.form import Route
 from lcma.reliability.structure import Structure, cut_sets, series
@@ -98,7 +99,7 @@ class Consequences:
     def _in_failures(self, amounts: tuple[_Amount, ...], failure: Structure, cases: Cases, means: Array) -> Array:
         """The means (amounts, cases) given the failure. The plain ones stay where a case cannot fail."""
         reads = (self.model.random_reads(amount.component or 0, [amount.formula]) for amount in amounts)
-        normals = sorted({(component, f"~{name}") for some in reads for component, name in some}, key=str)
+        normals = sorted({(component, normal_of(name)) for some in reads for component, name in some}, key=str)
         for rows, weights, points in self._failures(failure, normals, cases) if len(cases) else ():
             for amount, mean in zip(amounts, means, strict=True):
                 values = self._at_points(amount, cases.take(rows), dict(zip(normals, points, strict=True)))
@@ -122,17 +123,17 @@ class Consequences:
         solved, cuts = self.modes.solve(cases), cut_sets(failure)
         is_sampled = np.full(len(cases), cuts is None)
         for mode in solved:
-            is_sampled |= (mode["route"] == Route.SAMPLED) | (mode["rival"] < np.abs(mode["beta"]) + _CLOSE_RIVAL)
-        is_known = ~np.isnan([mode["beta"] for mode in solved]).any(axis=0)
+            is_sampled |= (mode.route == Route.SAMPLED) | (mode.rival_distance < np.abs(mode.beta) + _CLOSE_RIVAL)
+        is_known = ~np.isnan([mode.beta for mode in solved]).any(axis=0)
         for row in np.flatnonzero(is_known & is_sampled)[:, None]:
-            own = [take(mode, row) for mode in solved]
+            own = take_solved(solved, row)
             weights, points = self._sampler.failures(failure, cases.take(row), own, normals)
             yield row, weights[None], points[:, None]
         linear = np.flatnonzero(is_known & ~is_sampled)
         for block in blocks(len(linear), 200 // (len(solved) + len(normals))):
             assert cuts is not None
             rows = linear[block]
-            own = [take(mode, rows) for mode in solved]
+            own = take_solved(solved, rows)
             weights, points = self._on_planes(cuts, normals, cases.take(rows), own)
             yield rows, weights, points
 
@@ -140,11 +141,11 @@ class Consequences:
         self, cuts: tuple[tuple[int, ...], ...], normals: list[Normal], cases: Cases, solved: Solved
     ) -> tuple[Array, Array]:
         """A variable joins the margins as one more member, which has a loading of 1 on itself and never fails."""
-        loadings = self.modes.loadings(solved)
+        loadings = self.modes.loadings(dict(enumerate(solved)))
         for i, normal in enumerate(normals):
             loadings.setdefault(normal, {})[len(solved) + i] = np.ones(len(cases))
         matrix = self.modes.correlation_of(loadings, len(solved) + len(normals), cases)
-        beta = np.array([*(mode["beta"] for mode in solved), *np.full((len(normals), len(cases)), np.inf)])
+        beta = np.array([*(mode.beta for mode in solved), *np.full((len(normals), len(cases)), np.inf)])
         weights, values = Union(cuts, beta.T, np.nan_to_num(matrix).transpose(2, 0, 1)).failures(_POINTS)
         return weights, values[:, len(solved) :].transpose(1, 0, 2)
 

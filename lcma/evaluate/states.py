@@ -1,64 +1,19 @@
-"""All that a component's past leaves for its future, and how time and maintenance change it."""
+"""Number the states that occur, so that many bridges' states are arrays of integers."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcma.arrays import Array, grown
-from lcma.formula.expr import Expr
-from lcma.model.expand import NEW, Variant
+from lcma.model import symbols
+from lcma.model.effects import Treatment
 from lcma.model.fleet import Fleet
-from lcma.model.model import Treatment
+from lcma.model.states import Mark, State, Variant
+from lcma.model.symbols import AGE, HELD, SINCE, YEAR, Role
 
-
-class State(NamedTuple):
-    """The same for every bridge: the age is `run`, plus the bridge's own if the component is `original`.
-
-    `since` is -1 until a pause of uncertain length begins. `marks` holds (run, since, t) for each of the variant's
-    events. `lcma.model.expand` tells how they enter the formulas.
-    """
-
-    t: int = 0
-    original: bool = True
-    run: float = 0.0
-    held: float = 0.0
-    since: int = -1
-    variant: Variant = NEW
-    marks: tuple[tuple[float, int, int], ...] = ()
-
-    def next(self) -> "State":
-        t, original, run, held, since, variant, marks = self
-        if since >= 0:
-            return State(t + 1, original, run, held, since + 1, variant, marks)
-        return State(
-            t + 1, original, round(run + max(1 - held, 0), 9), round(max(held - 1, 0), 9), since, variant, marks
-        )
-
-    def after(self, action: str, part: Treatment) -> "State":
-        settings, events = self.variant
-        if part.restores and not self.original and settings:
-            return State(self.t, False, variant=Variant(settings[:1]))
-        if part.effect == "replace":
-            return State(self.t, False, variant=Variant((action,)) if part.settings else NEW)
-        if part.effect == "strengthen":
-            builds_on = any(isinstance(new, Expr) and name in new.names for name, new in part.settings.items())
-            if part.gradual:
-                is_repeat = settings[-1:] == (action,) and not builds_on
-                return self if is_repeat else self._with_event(Variant((*settings, action), (*events, action)))
-            earlier = settings if builds_on else tuple(other for other in settings if other != action)
-            return self._replace(variant=Variant((*earlier, action) if part.settings else settings, events))
-        known = part.years.number if isinstance(part.years, Expr) else None
-        if known == 0 or (part.effect == "delay" and not part.delayed):
-            return self
-        if part.effect == "pause" and known is not None and self.since < 0 and not part.dated:
-            return self._replace(held=max(self.held, known))
-        marked = self._with_event(Variant(settings, (*events, action)))
-        return marked._replace(since=max(self.since, 0)) if part.effect == "pause" else marked
-
-    def _with_event(self, variant: Variant) -> "State":
-        return self._replace(variant=variant, marks=(*self.marks, (self.run, max(self.since, 0), self.t)))
+_FIELDS = {YEAR.name: "t", AGE.name: "run", SINCE.name: "since", HELD.name: "held"}
+"""The field of a state, or of a mark, that each clock reads."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +63,7 @@ class States:
 
     def after(self, numbers: Array, action: str, part: Treatment) -> Array:
         found, back = np.unique(numbers, return_inverse=True)
-        return np.array([self.number(self.all[n].after(action, part)) for n in found], np.int32)[back]
+        return np.array([self.number(part.after(self.all[n], action)) for n in found], np.int32)[back]
 
     def next(self, numbers: Array) -> Array:
         self._next = grown(self._next, len(self.all), -1)
@@ -124,23 +79,26 @@ class States:
             self._table[:, self._filled : len(self.all)], self._filled = np.array(rows).T, len(self.all)
         return self._table[State._fields.index(name), : self._filled]
 
+    def depths(self, numbers: Array) -> Array:
+        return np.array([variant.depth for variant in self.variants])[self.column("variant").astype(int)[numbers]]
+
     def years(self, numbers: Array) -> Array:
         return self.column("t").astype(int)[numbers]
 
-    def inputs(self, names: Collection[str], bridges: Array, numbers: Array) -> dict[str, Any]:
-        """The values of the parameters and clock symbols among `names`, for states of one variant."""
+    def inputs(self, names: Collection[str], bridges: Array, numbers: Array) -> dict[str, Array]:
+        """The values of the parameters and clocks among these symbols, for states of one variant."""
         fleet = self.fleet
         values = {name: fleet.parameters[name][bridges] for name in names if name in fleet.parameters}
-        clocks = [name for name in names if name.startswith("#") or name == "t"]
-        if any(name[-1].isdigit() for name in clocks):
+        clocks = [clock for clock in map(symbols.read, names) if clock.role is Role.CLOCK]
+        if any(clock.event is not None for clock in clocks):
             found, back = np.unique(numbers, return_inverse=True)
             marks = np.array([self.all[number].marks for number in found], float)
-        for name in clocks:
-            kind = name.rstrip("0123456789")
-            if kind == name:
-                values[name] = self.column({"#age": "run"}.get(name, name.lstrip("#")))[numbers]
+        for clock in clocks:
+            if clock.event is None:
+                reading = self.column(_FIELDS[clock.name])[numbers]
             else:
-                values[name] = marks[back, int(name[len(kind) :]), ("#age", "#since", "#year").index(kind)]
-            if kind == "#age":
-                values[name] = values[name] + self.column("original")[numbers] * fleet.ages[bridges]
+                reading = marks[back, clock.event, Mark._fields.index(_FIELDS[clock.name])]
+            if clock.name == AGE.name:
+                reading = reading + self.column("original")[numbers] * fleet.ages[bridges]
+            values[clock.text] = reading
         return values

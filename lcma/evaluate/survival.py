@@ -6,6 +6,7 @@ correlated across components. So the system is formed at each point of a rule ov
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from lcma.evaluate.formulas import Formulas
 from lcma.evaluate.states import Cases
 from lcma.model.expand import Expansion
 from lcma.model.model import Correlation, Model, Variable
+from lcma.model.symbols import normal_of
 from lcma.probability import nataf
 from lcma.probability.quadrature import Rule, tail_rule
+from lcma.records import Record
 from lcma.reliability.availability import Lives, SystemLife, system_life
 
 _POINTS = (1, 1024, 4096, 8192)  # of a rule, by its number of variables
@@ -25,7 +28,7 @@ _CELLS = 65_536  # numbers in one block's arrays, to stay in the cache
 
 
 @dataclass(frozen=True)
-class Survivals:
+class Survivals(Record):
     """The components' arrays are (components, cases). `system` is None where some lifetimes are missing for it."""
 
     components: Lives
@@ -34,20 +37,11 @@ class Survivals:
     def mixed(self, weights: Array) -> "Survivals":
         return Survivals(self.components.mixed(weights), self.system and self.system.mixed(weights))
 
-    def reshaped(self, *shape: int) -> "Survivals":
-        return Survivals(self.components.reshaped(*shape), self.system and self.system.reshaped(*shape))
-
-    def put(self, rows: Array | slice, other: "Survivals") -> None:
-        self.components.put(np.s_[..., rows], other.components)
-        if self.system and other.system:
-            self.system.put(np.s_[..., rows], other.system)
-
 
 class Survival:
     def __init__(self, formulas: Formulas) -> None:
         self.formulas, self.model = formulas, formulas.model
-        self.described = self.model.described("availability")
-        self.system = self.model.system_of(self.described)
+        self.system = self.model.system_of(self.model.with_lifetimes)
         read = _read_by_lifetimes(self.model)
         self._pairs = [pair for pair in self.model.correlations if {pair.first, pair.second} <= read]
         self.linked = _linked(read, self._pairs)
@@ -60,13 +54,22 @@ class Survival:
 
     def component(self, component: int, bridges: Array, numbers: Array) -> Lives:
         """One component by itself."""
-        return self._given(component, bridges, numbers, {}).take(np.s_[:, 0])
+        return self._given(component, bridges, numbers, {}).mapped(np.ravel)
+
+    def of_components(self, cases: Cases) -> Lives:
+        return Lives.stacked([self.component(c, cases.bridge, own) for c, own in enumerate(cases.states)])
+
+    def of_system(self, cases: Cases, details: bool) -> SystemLife:
+        system = self.evaluate(cases, details).system
+        assert system is not None
+        return system
 
     def evaluate(self, cases: Cases, details: bool) -> Survivals:
         """Without details, the system has no hazard and the components no importance."""
         if self.model.dependence is not None:  # then that number alone ties the components together
-            lives = Lives.stacked([self.component(c, cases.bridge, own) for c, own in enumerate(cases.states)])
-            return self.combine(lives, self.formulas.of_bridge(self.model.dependence, cases), details)
+            return self.combine(
+                self.of_components(cases), self.formulas.of_bridge(self.model.dependence, cases), details
+            )
         result = self.unknown(len(cases))
         for block in self.blocks(len(cases)):
             result.put(block, self.at_points(cases.take(block), details).mixed(self.rule.weights))
@@ -80,11 +83,9 @@ class Survival:
         linked, count = self._linked_normals(cases), len(self.rule.weights)
         parts = []
         for c, states in enumerate(cases.states):
-            given = {f"~{name}": normal for (owner, name), normal in linked.items() if owner in (None, c)}
+            given = {normal_of(name): normal for (owner, name), normal in linked.items() if owner in (None, c)}
             own = self._given(c, cases.bridge, states, given)
-            parts.append(
-                Lives(*(np.broadcast_to(values, (len(cases), count)).ravel() for values in vars(own).values()))
-            )
+            parts.append(own.mapped(lambda values: np.broadcast_to(values.T, (len(cases), count)).ravel()))
         rho = np.zeros(len(cases) * count)
         return self.combine(Lives.stacked(parts), rho, details).reshaped(len(cases), count)
 
@@ -104,9 +105,9 @@ class Survival:
         return dict(zip(self.linked, normals, strict=True))
 
     def _given(self, component: int, bridges: Array, numbers: Array, given: dict[str, Array]) -> Lives:
-        """(cases, points of the given normal variables), averaged over the component's other variables."""
+        """(points of the given normal variables, cases), averaged over the component's other variables."""
         lifetime = self.model.components[component].lifetime
-        result = Lives.unknown(len(numbers), max((normal.shape[1] for normal in given.values()), default=1))
+        result = Lives.unknown(max((normal.shape[1] for normal in given.values()), default=1), len(numbers))
         for rows, expansion in self.formulas.by_variant(component, numbers) if lifetime else ():
             assert lifetime is not None
             if (component, expansion) not in self._exposures:
@@ -129,7 +130,7 @@ class Survival:
         rule = _rule(len(free), is_nested=bool(given))
         outer = max((normal.shape[1] for normal in given.values()), default=1)
         spacings = dict.fromkeys(free, rule.spacing) | dict.fromkeys(given, self.rule.spacing)
-        result = Lives.unknown(len(first), outer)
+        result = Lives.unknown(outer, len(first))
         for block in blocks(len(first), _CELLS // (outer * len(rule.weights))):
             rows = first[block]
             values = {name: column[rows] for name, column in inputs.items()}
@@ -142,10 +143,8 @@ class Survival:
                 name: (normal if len(normal) == 1 else normal[rows])[:, :, None] for name, normal in given.items()
             }
             shape = (len(rows), outer, len(rule.weights))
-            lives = Lives(
-                *(np.broadcast_to(values, shape) for values in vars(exposure.lives(values, spacings)).values())
-            )
-            result.put(block, lives.mixed(rule.weights))
+            lives = exposure.lives(values, spacings).mapped(partial(np.broadcast_to, shape=shape))
+            result.put(block, lives.mixed(rule.weights).mapped(np.transpose))
         return result.take(back)
 
 

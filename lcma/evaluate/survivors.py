@@ -7,7 +7,7 @@ from lcma.arrays import Array
 from lcma.evaluate.lifecycle import Lifecycle, shares
 from lcma.evaluate.survival import Survivals
 from lcma.evaluate.timeline import Timeline
-from lcma.model.model import Treatment
+from lcma.model.effects import Replace, Treatment
 from lcma.reliability.availability import conditioned
 
 
@@ -66,10 +66,10 @@ def _never_rising(survivor: Array) -> Array:
 def by_importance(life: Lifecycle, plan: pd.DataFrame, survivor: Array) -> None:
     """Yang's model, in place, for bridges that are only ever rejuvenated: between no maintenance and the renewal of
     the whole system each time, by the importance of the components that are treated."""
-    everything = dict.fromkeys(range(len(life.model.components)), Treatment("replace"))
+    everything = dict.fromkeys(range(len(life.model.components)), Treatment(Replace()))
     for bridge, steps in plan.groupby("bridge"):
         parts = [part for action in set(steps["action"]) for part in life.model.actions[action].items()]
-        if all(part.effect == "rejuvenate" for _, part in parts):
+        if all(part.effect.restarts_lifetime for _, part in parts):
             timeline = Timeline(life.states, np.array([bridge]))
             untreated = life.survival.evaluate(timeline.cases(), details=True).system
             assert untreated is not None

@@ -1,50 +1,30 @@
 """Write a component's formulas out in terms of standard normal variables, parameters and clocks.
 
 What was done to a component enters in two ways. Its `Variant` says which actions shape the formulas; when they were
-taken is left to the clock symbols below, so that one formula serves every year and every plan.
-
-| Symbol | Meaning |
-|---|---|
-| `~name` | The standard normal variable behind a random variable or a random duration |
-| `#age` | The age; from the first pause of uncertain length on, the age at that pause's start |
-| `#since` | The years since that pause began |
-| `#held` | What is left of a pause of known length; likewise frozen when an uncertain one begins |
-| `#age0`, `#since0`, `#year0`, ... | `#age`, `#since` and `t` when each of the variant's events took place |
-| `@name`, `@age` | Within this module: a rate that was changed, and the age, until their history is put in |
+taken is left to the clocks of `symbols`, so that one formula serves every year and every plan.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lcma.formula import ops
 from lcma.formula.expr import Expr, Value, as_expr, replace_nodes, substitute, symbol
-from lcma.model.model import ONSET, Definition, Model, Treatment
+from lcma.model import symbols
+from lcma.model.effects import Definition, Treatment
+from lcma.model.model import Model
 from lcma.model.rates import is_compound, loss_terms
+from lcma.model.states import NEW, Variant
+from lcma.model.symbols import AGE, HELD, ONSET, SINCE, YEAR, Role, Symbol
 from lcma.probability.distributions import Distribution
 
-
-class Variant(NamedTuple):
-    """The actions since the last replacement that set variables, and those that are events in the formulas:
-    delays, rejuvenations, changes of a rate, and pauses from the first of uncertain length on."""
-
-    settings: tuple[str, ...] = ()
-    events: tuple[str, ...] = ()
-
-    def before(self, event: int) -> "Variant":
-        """The variant just before one of its events. What other actions set counts at once, so it is kept."""
-        settings = list(self.settings)
-        for action in reversed(self.events[event:]):
-            if action in settings:
-                del settings[len(settings) - 1 - settings[::-1].index(action)]
-        return Variant(tuple(settings), self.events[:event])
-
-
-NEW = Variant()
-_AGE = symbol("@age")
+_AGE = Symbol(Role.PENDING, "age").expr
 
 
 def normals_in(expr: Expr) -> list[str]:
-    return sorted(name for name in expr.names if name.startswith("~"))
+    return symbols.normals_among(expr.names)
+
+
+def _pending(name: str) -> Expr:
+    return symbols.read(name).as_role(Role.PENDING).expr
 
 
 class Expansion:
@@ -55,7 +35,7 @@ class Expansion:
             self._set(model.actions[action][component])
         self.events = [model.actions[action][component] for action in variant.events]
         self.marginals: dict[str, Distribution] = {}
-        """The distribution behind each `~name` that has been written out, with random durations at their medians."""
+        """The distribution behind each normal variable so far written out, with random durations at their medians."""
         self.draws: dict[str, Expr] = {}
         """And its value."""
         self.ages: list[Expr] = []
@@ -63,16 +43,16 @@ class Expansion:
         self.durations: list[Value] = []
         self._pauses: list[tuple[Expr, Value]] = []  # the start, and the end of all pauses so far
         for k, event in enumerate(self.events):
-            self.ages.append(self._age(symbol(f"#age{k}"), symbol(f"#since{k}")))
-            self.durations.append(self._duration(event, f"~.{variant.events[k]}#{k}", k))
-            if event.effect == "pause":
-                start, earlier = symbol(f"#since{k}"), self._pauses[-1][1] if self._pauses else symbol("#held")
+            self.ages.append(self._age(AGE.at(k).expr, SINCE.at(k).expr))
+            self.durations.append(self._duration(event, Symbol(Role.NORMAL, variant.events[k], True, k).text, k))
+            if event.effect.stops_age:
+                start, earlier = SINCE.at(k).expr, self._pauses[-1][1] if self._pauses else HELD.expr
                 self._pauses.append((start, ops.maximum(earlier, start + self.durations[k])))
-        self.age = self._age(symbol("#age"), symbol("#since"))
-        self.running = symbol("#since") >= self._pauses[-1][1] if self._pauses else symbol("#held") <= 0
+        self.age = self._age(AGE.expr, SINCE.expr)
+        self.running = SINCE.expr >= self._pauses[-1][1] if self._pauses else HELD.expr <= 0
         """1 while the age runs, and 0 in a pause."""
         self._rate_changes = [k for k, event in enumerate(self.events) if event.gradual]
-        self._gradual = {symbol(f"@{name}"): name for event in self.events for name in event.gradual}
+        self._gradual = {_pending(name): name for event in self.events for name in event.gradual}
         self._values: dict[str, Expr] = {"age": _AGE if self._gradual else self.age}
         self._earlier: dict[int, Expansion] = {}
 
@@ -92,7 +72,7 @@ class Expansion:
         return age
 
     def _duration(self, event: Treatment, normal: str, k: int) -> Value:
-        then = {"t": symbol(f"#year{k}"), "age": self.ages[k]}
+        then = {"t": YEAR.at(k).expr, "age": self.ages[k]}
         if isinstance(event.years, Distribution):
             return ops.maximum(self._draw(normal, event.years.mapped(lambda expr: substitute(expr, then))), 0)
         return 0 if event.years is None else ops.maximum(substitute(event.years, then), 0)
@@ -106,14 +86,14 @@ class Expansion:
         """An initiation time with the delays of the first `events` events: each counts if damage had not begun."""
         restart: Value = 0
         for event, age, years in list(zip(self.events, self.ages, self.durations, strict=True))[:events]:
-            if event.effect == "rejuvenate" and name == ONSET:
+            if event.effect.restarts_lifetime and name == ONSET:
                 restart = age
             if name in event.delayed:
                 start = start + ops.where(age - restart < start, years, 0)
         return start
 
     def restarts(self) -> Iterator[int]:
-        return (k for k, event in enumerate(self.events) if event.effect == "rejuvenate")
+        return (k for k, event in enumerate(self.events) if event.effect.restarts_lifetime)
 
     def before(self, event: int) -> "Expansion":
         """The component's formulas as they were just before one of the events; after the last, this very one."""
@@ -133,14 +113,14 @@ class Expansion:
         return substitute(expr, {name: self._open_value(name) for name in sorted(expr.names)})
 
     def _open_value(self, name: str) -> Expr:
-        placeholder = symbol(f"@{name}")
+        placeholder = _pending(name)
         return placeholder if placeholder in self._gradual else self._defined(name)
 
     def _defined(self, name: str) -> Expr:
         if name not in self._values:
             definition = self.definitions.get(name)
             if isinstance(definition, Distribution):
-                normal = "~" + name.partition("'")[0]
+                normal = symbols.normal_of(name.partition("'")[0])  # an earlier value has the same draw
                 self._draw(normal, definition.mapped(self.of))
                 value = as_expr(definition.mapped(self._open).value(symbol(normal)))
             else:
@@ -177,13 +157,13 @@ class Expansion:
         self.marginals |= {normal: then.marginals[normal] for normal in then.marginals.keys() - self.marginals.keys()}
         self.draws |= {normal: then.draws[normal] for normal in then.draws.keys() - self.draws.keys()}
         written = replace_nodes(term, values)
-        return written if at_event is None else substitute(written, {"t": symbol(f"#year{at_event}")})
+        return written if at_event is None else substitute(written, {"t": YEAR.at(at_event).expr})
 
     def acts_as_rate(self, name: str, expr: Expr) -> bool:
         """Whether a variable enters the formula through growing losses alone. It must be marked as gradual."""
-        return bool(loss_terms(self._open(expr), _AGE, [symbol(f"@{name}")]))
+        return bool(loss_terms(self._open(expr), _AGE, [_pending(name)]))
 
     def marginal(self, name: str) -> Distribution | None:
         """A variable's distribution; None if it is not random."""
         self.value(name)
-        return self.marginals.get(f"~{name}")
+        return self.marginals.get(symbols.normal_of(name))

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from enum import Flag, auto
 
 import numpy as np
+import pandas as pd
 
 from lcma.arrays import Array
 from lcma.formula.expr import Expr, substitute
-from lcma.model.model import Component, Model, Treatment, names_in
+from lcma.model.effects import Treatment
+from lcma.model.model import CLOSURE, Component, Model, names_in
 
 
 class Aspect(Flag):
@@ -21,6 +23,9 @@ class Aspect(Flag):
     COSTS = auto()
     AREAS = auto()
     VARIABLES = auto()  # all of them, whether or not the rest reads them
+
+    SAFETY = LIMIT_STATES | SYSTEM
+    INDICATORS = SAFETY | LIFETIMES | CONSEQUENCES
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +96,19 @@ class Fleet:
         actions = {name: {i: known(part) for i, part in action.items()} for name, action in self.model.actions.items()}
         return replace(self, model=replace(self.model, actions=actions))
 
+    @property
+    def reads_closures(self) -> bool:
+        return not self.parameters.keys().isdisjoint(CLOSURE)
+
+    def with_closures(self, closures: pd.DataFrame) -> "Fleet":
+        """With a road network's results, by `bridge`, as the parameters of the bridges that stand on it."""
+        if not len(closures):
+            return self
+        own = closures.set_index("bridge").reindex(self.ids)
+        read = (name for name in self.parameters if name in CLOSURE)
+        changed = {name: np.where(own[name].isna(), self.parameters[name], own[name]) for name in read}
+        return replace(self, parameters={**self.parameters, **changed})
+
     def discounts(self, rate: float) -> Array:
         return (1 + rate) ** -np.arange(self.horizon + 1.0)
 
@@ -132,7 +150,7 @@ def _only(model: Model, aspects: Aspect, actions: Collection[str]) -> Model:
         },
         model.rejuvenation if Aspect.LIFETIMES in aspects else "exact",
         None,
-        model.screening,
+        model.origin,
     )
 
 

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lcma.model.expand import Expansion, Variant
-from lcma.model.model import Model, Treatment
+from lcma.model import symbols
+from lcma.model.effects import Treatment
+from lcma.model.expand import Expansion
+from lcma.model.model import Model
+from lcma.model.states import Variant
 
 
 def with_history_marked(model: Model) -> Model:
@@ -17,7 +20,7 @@ def with_history_marked(model: Model) -> Model:
 
 def notes_on_rates(model_name: str, model: Model) -> Iterator[str]:
     for name, action in model.actions.items():
-        rates = sorted({variable.lstrip(".") for part in action.values() for variable in part.gradual})
+        rates = sorted({symbols.read(variable).name for part in action.values() for variable in part.gradual})
         if rates:
             yield (
                 f"In the model '{model_name}', the action '{name}' sets {', '.join(rates)}, and so changes the speed "
@@ -27,9 +30,9 @@ def notes_on_rates(model_name: str, model: Model) -> Iterator[str]:
 
 def _marked(model: Model, component: int, action: str, part: Treatment) -> Treatment:
     lifetime = model.components[component].lifetime
-    if part.effect == "pause" and lifetime:
+    if part.effect.stops_age and lifetime:
         return replace(part, dated="t" in model.reads(component, lifetime.formulas))
-    if part.effect != "strengthen":
+    if part.effect.renews or not part.settings:
         return part
     by_lifetime: set[str] = set()
     if lifetime:  # a new rating is an outright change of condition, and no rate

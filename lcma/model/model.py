@@ -1,23 +1,21 @@
 """A kind of bridge, with every formula parsed and every name resolved.
 
-In these expressions a component's own variable `fy` is the symbol `.fy`, so components that are written alike have
-the very same expressions, and are solved once.
+In these expressions a component's own variable does not name its component, so components that are written alike
+have the very same expressions, and are solved once.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from lcma.formula.expr import Expr
+from lcma.model import symbols
+from lcma.model.effects import Definition, Effect, Treatment
 from lcma.probability.distributions import Distribution
 from lcma.reliability.structure import Structure, links, members, rewrite
 
-Definition: TypeAlias = Expr | Distribution
 Variable: TypeAlias = tuple[int | None, str]
-"""The component's number and the variable's name there, or None and its name if it is the bridge's."""
-ONSET = "#onset"
-"""What a delay names in place of a variable when it acts on the lifetime."""
-BY_LIFETIME = ("availability", "hazard")
+"""The component's number and the variable's symbol there, or None and its symbol if it is the bridge's."""
 CLOSURE = ("closure_delay", "trips_cut_off", "closure_cost")
 """The parameters that a road network provides."""
 
@@ -58,24 +56,6 @@ class Component:
     cost: Expr | None
 
 
-@dataclass(frozen=True)
-class Treatment:
-    """What an action does to one component, and that component's part of the cost."""
-
-    effect: str
-    years: Definition | None = None
-    delayed: tuple[str, ...] = ()
-    settings: Mapping[str, Definition] = field(default_factory=dict)
-    cost: Expr | None = None
-    user_cost: Expr | None = None
-    gradual: tuple[str, ...] = ()
-    """Those of the settings that change how fast the component decays from now on, and leave its past as it was."""
-    dated: bool = False
-    """Whether it matters in which years a pause held the age, as it does for a lifetime whose rate changes with t."""
-    restores: bool = False
-    """Whether this renewal keeps the design of an earlier replacement, and so sets nothing after one."""
-
-
 Action: TypeAlias = Mapping[int, Treatment]
 """By the component's number."""
 
@@ -104,11 +84,22 @@ class Fit:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """What sets a model that lcma generates apart from one that the user wrote, which has the defaults."""
+
+    is_generated: bool = False
+    """Then its variables are not the user's: they have no tables, and no inspection can measure them."""
+    pf_scale: str | None = None
+    """The parameter that turns a notional pf into a real one."""
+    default_actions: tuple[str, ...] | None = None
+    """Those that a search chooses from unless the policy names others; None for all."""
+
+
+@dataclass(frozen=True)
 class Model:
     """Components are in the order of their names, so that the order in the file changes no result.
 
     `dependence` is None where it follows from the variables. `consequences` is None where no money is named.
-    `screening` marks the notional models of an NBI file.
     """
 
     variables: Mapping[str, Definition]
@@ -120,7 +111,7 @@ class Model:
     actions: Mapping[str, Action]
     rejuvenation: str = "exact"
     fit: Fit | None = None
-    screening: bool = False
+    origin: Origin = Origin()
 
     @property
     def names(self) -> list[str]:
@@ -152,7 +143,7 @@ class Model:
     def random_reads(self, component: int, definitions: Iterable[Definition | None]) -> set[Variable]:
         """The random variables that the definitions can come to read."""
         names = (name for name in self.reads(component, definitions) if self.is_random(component, name))
-        return {(component if name.startswith(".") else None, name) for name in names}
+        return {(component if symbols.read(name).is_own else None, name) for name in names}
 
     @property
     def deciding_variables(self) -> set[Variable]:
@@ -166,7 +157,7 @@ class Model:
         reads += [self.random_reads(0, [money.direct]), self.random_reads(0, [money.indirect])] if money else []
         loose = set().union(*(read for read in reads if not read & deciding))
         pairs = ({pair.first, pair.second} for pair in self.correlations)
-        return sorted({name.lstrip(".") for ends in pairs if ends & deciding for _, name in ends & loose})
+        return sorted({symbols.read(name).name for ends in pairs if ends & deciding for _, name in ends & loose})
 
     def reads_state(self, component: int, definitions: Iterable[Definition | None]) -> bool:
         """Whether maintenance can change the value of any of the definitions."""
@@ -191,11 +182,17 @@ class Model:
         system = rewrite(self.system, lambda member: member if member in described else False)
         return None if isinstance(system, bool) else system
 
-    def described(self, indicator: str) -> list[int]:
-        """The components that have this indicator."""
-        return [i for i, c in enumerate(self.components) if (c.lifetime if indicator in BY_LIFETIME else c.modes)]
+    @property
+    def with_limit_states(self) -> list[int]:
+        return [i for i, component in enumerate(self.components) if component.modes]
 
-    def defines(self, indicator: str) -> bool:
-        """Whether the system has this indicator."""
-        priced = indicator != "risk" or self.consequences is not None
-        return priced and self.system_of(self.described(indicator)) is not None
+    @property
+    def with_lifetimes(self) -> list[int]:
+        return [i for i, component in enumerate(self.components) if component.lifetime]
+
+    def effect(self, action: str) -> Effect:
+        return next(iter(self.actions[action].values())).effect
+
+    def in_order_of_a_year(self, actions: Iterable[str]) -> list[str]:
+        """Replacements come first, the widest before the others, since they undo whatever was done before them."""
+        return sorted(actions, key=lambda name: (not self.effect(name).renews, -len(self.actions[name]), name))

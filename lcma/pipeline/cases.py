@@ -13,9 +13,14 @@ import pandas as pd
 from lcma.arrays import Array
 from lcma.evaluate.check import TOLERANCE
 from lcma.evaluate.doubt import OF_SYSTEM, Doubt
+from lcma.evaluate.indicators import Limit
 from lcma.evaluate.timeline import plan_of
 from lcma.model.fleet import Fleet
-from lcma.model.model import BY_LIFETIME, Model
+from lcma.model.model import Model
+from lcma.results.schema import intermediate
+
+CASES = intermediate("cases", "The cases that a shard offers to the check.")
+ESTIMATES = intermediate("estimates", "The errors that are estimated to reach the tolerance.")
 
 DECISIVE = ("lowest beta", "first year", "first repair", "lowest beta treated", "last repair")
 SUSPECT, SPREAD = "suspect", "spread"
@@ -49,7 +54,7 @@ def quota(model: Model) -> int:
     return int(np.clip(300 // len(model.modes), 12, 100))
 
 
-def offered(fleet: Fleet, labels: dict[str, str], tracks: Tracks, limit: tuple[str, float] | None) -> pd.DataFrame:
+def offered(fleet: Fleet, labels: dict[str, str], tracks: Tracks, limit: Limit | None) -> pd.DataFrame:
     """A shard's candidates, each with all that is needed to solve it again."""
     picks = _decisive(tracks, labels["policy"] == "none", limit)
     if not tracks.doubt.is_exact.all():
@@ -86,13 +91,13 @@ def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd
     return pd.DataFrame(columns).assign(**labels)
 
 
-def _decisive(tracks: Tracks, is_untreated: bool, limit: tuple[str, float] | None) -> list[_Pick]:
+def _decisive(tracks: Tracks, is_untreated: bool, limit: Limit | None) -> list[_Pick]:
     beta = np.where(tracks.beta > _FAILED, np.minimum(tracks.beta, 1e300), np.inf)
     weakest, when = map(int, np.unravel_index(beta.argmin(), beta.shape))
     if is_untreated:
         return [_Pick("lowest beta", beta.min(), weakest, when), _Pick("first year", beta.min(), weakest, 0)]
     picks = [_Pick("lowest beta treated", beta.min(), weakest, when)]
-    if len(tracks.plan) and limit and limit[0] not in BY_LIFETIME:
+    if len(tracks.plan) and limit and not limit.indicator.by_lifetime:
         first, last = (tracks.plan.loc[row] for row in (tracks.plan["year"].idxmin(), tracks.plan["year"].idxmax()))
         picks.append(_Pick("first repair", float(first["year"]), int(first["bridge"]), int(first["year"])))
         picks.append(_Pick("last repair", float(-last["year"]), int(last["bridge"]), int(last["year"])))

@@ -9,7 +9,7 @@ from lcma.pipeline import folder
 from lcma.pipeline.job import PLANNED
 from lcma.pipeline.store import FOLDER
 
-_KEYED = re.compile(r"[0-9a-f]{24}(\..+)?\.(parquet|pickle|json|log|png|tmp)")
+_KEYED = re.compile(r"[0-9a-f]{24}(\..+)?\.(parquet|pickle|json|log|tsv|npz|png|tmp)")
 
 
 def clean(out: Path, everything: bool) -> int:
@@ -42,7 +42,7 @@ def clean(out: Path, everything: bool) -> int:
 
 def _keyed_files(store: Path) -> list[Path]:
     """Only the files that lcma names by a key. The store may be a link to a folder that holds other things too."""
-    paths = [*store.glob("*/*"), *store.glob("logs/*/*"), *store.glob("plots/drawn/*")]
+    paths = [*store.glob("*/*"), *store.glob("logs/*/*"), *store.glob("benchmarks/*/*"), *store.glob("plots/drawn/*")]
     return [path for path in paths if _KEYED.fullmatch(path.name) and path.is_file()]
 
 

@@ -55,10 +55,10 @@ def _read(module: str) -> tuple[str, frozenset[str]]:
 
 
 @cache
-def code_digest(module: str) -> str:
-    """Of the module, of every module of lcma that it can come to import, and of the versions of their libraries."""
+def code_digest(*modules: str) -> str:
+    """Of the modules, of every module of lcma that they can come to import, and of the versions of their libraries."""
     parts: dict[str, str] = {}
-    waiting = [module]
+    waiting = list(modules)
     while waiting:
         name = waiting.pop()
         if name.partition(".")[0] in _LIBRARIES:

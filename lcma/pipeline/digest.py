@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from lcma.formula.expr import Expr, walk
 from lcma.pipeline.code import code_digest
+from lcma.results.schema import Table
 
 
 class Digester:
@@ -40,6 +41,8 @@ class Digester:
         if isinstance(value, pd.DataFrame):
             rows = pd.util.hash_pandas_object(value, index=False).to_numpy().tobytes() if value.size else b""
             return repr(list(value.dtypes.items())).encode() + rows
+        if isinstance(value, Table):  # its columns are part of the code
+            return value.name
         if dataclasses.is_dataclass(value):
             return type(value).__name__ + self(
                 {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}

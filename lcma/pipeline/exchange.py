@@ -1,54 +1,84 @@
-"""The engine's arrays as the tables that stages pass on, and back. Their rows run over (bridge, year)."""
+"""The engine's records as the tables that stages pass on, and back. Their rows run over (bridge, year)."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array, Columns
+from lcma.arrays import Array
+from lcma.evaluate.modes import Solved
+from lcma.evaluate.profiles import ComponentProfiles, Profiles, SystemProfile
+from lcma.evaluate.safety import ComponentReliability, Reliability, SystemReliability
+from lcma.evaluate.solver import ModeSolution
 from lcma.model.fleet import Fleet
-from lcma.model.model import CLOSURE
-from lcma.results.tables import Tables, texts
+from lcma.results.schema import Tables, intermediate, texts
+from lcma.tasks import Output
+
+PLAN = intermediate("plan", "A policy's actions on one shard, with bridges by position.")
+FINDINGS = intermediate("findings", "What a policy has to say about single bridges.")
+_MODES = intermediate("modes", "Every failure mode's solution.")
+_COMPONENTS = intermediate("components", "The components' reliability.")
+_SYSTEM = intermediate("system", "The system's reliability.")
+_EXPECTED_SYSTEM = intermediate("expected_system", "The system's profile over all branches.")
+_EXPECTED_COMPONENTS = intermediate("expected_components", "The components' profiles over all branches.")
+_BY_NORMAL = ("alpha", "correlated_loading")
 
 
-def from_columns(columns: Columns) -> pd.DataFrame:
-    flat = {name: values for name, values in columns.items() if values.ndim == 1}
-    rows = {f"{name}[{i}]": row for name, values in columns.items() if values.ndim == 2 for i, row in enumerate(values)}
-    return pd.DataFrame(flat | rows, copy=False)
+def stored_modes(solved: Solved) -> Output:
+    """A column is named by the mode's number, the field and, for a sensitivity, the variable."""
+    columns: dict[str, Array] = {}
+    for mode, solution in enumerate(solved):
+        for name, values in solution.arrays().items():
+            if name in _BY_NORMAL:
+                columns |= {
+                    f"{mode} {name} {normal}": row for normal, row in zip(solution.normals, values, strict=True)
+                }
+            else:
+                columns[f"{mode} {name}"] = values
+    return {_MODES: pd.DataFrame(columns, copy=False)}
 
 
-def to_columns(frame: pd.DataFrame) -> Columns:
-    found: dict[str, list[Array]] = {}
-    for name in frame:
-        found.setdefault(name.partition("[")[0], []).append(frame[name].to_numpy())
-    return {name: rows[0] if name in frame else np.array(rows) for name, rows in found.items()}
-
-
-def from_modes(solved: list[Columns]) -> pd.DataFrame:
-    """Columns such as `3 beta` and `3 ~truck`: the fourth mode's index, and its alpha for that variable."""
-    return pd.DataFrame(
-        {f"{mode} {name}": v for mode, columns in enumerate(solved) for name, v in columns.items()}, copy=False
-    )
-
-
-def to_modes(frame: pd.DataFrame) -> list[Columns]:
-    solved: dict[str, Columns] = {}
+def read_modes(tables: Tables) -> Solved:
+    frame = tables.read(_MODES)
+    modes: dict[str, dict[str, dict[str, Array]]] = {}
     for column in frame:
-        mode, _, name = column.partition(" ")
-        solved.setdefault(mode, {})[name] = frame[column].to_numpy()
-    return list(solved.values())
+        mode, name, *normal = column.split(" ", 2)
+        modes.setdefault(mode, {}).setdefault(name, {})["".join(normal)] = frame[column].to_numpy()
+    solved = []
+    for fields in modes.values():
+        arrays: dict[str, Any] = {"alpha": np.zeros((0, len(frame)))}  # a mode may have no random variable
+        arrays |= {
+            name: np.array([*rows.values()]) if name in _BY_NORMAL else rows[""] for name, rows in fields.items()
+        }
+        solved.append(ModeSolution(normals=tuple(fields.get("alpha", ())), **arrays))
+    return solved
 
 
-def with_closures(fleet: Fleet, closures: Tables) -> Fleet:
-    """The fleet with the network's results as the parameters of the bridges that stand on it."""
-    found = closures.read("_closures")
-    if not len(found):
-        return fleet
-    own = found.set_index("bridge").reindex(fleet.ids)
-    changed = {n: np.where(own[n].isna(), v, own[n]) for n, v in fleet.parameters.items() if n in CLOSURE}
-    return replace(fleet, parameters={**fleet.parameters, **changed})
+def stored_reliability(found: Reliability) -> Output:
+    system = pd.DataFrame() if found.system is None else found.system.to_frame()
+    return {_COMPONENTS: found.components.to_frame(), _SYSTEM: system}
+
+
+def read_reliability(tables: Tables) -> Reliability | None:
+    """None for a model without limit states."""
+    components, system = tables.read(_COMPONENTS), tables.read(_SYSTEM)
+    if not len(components):
+        return None
+    of_system = SystemReliability.from_frame(system) if len(system) else None
+    return Reliability(ComponentReliability.from_frame(components), of_system)
+
+
+def stored_expectation(found: Profiles) -> Output:
+    return {_EXPECTED_SYSTEM: found.system.to_frame(), _EXPECTED_COMPONENTS: found.components.to_frame()}
+
+
+def read_expectation(tables: Tables) -> Profiles | None:
+    """None unless the policy leaves its work to chance."""
+    system, components = tables.read(_EXPECTED_SYSTEM), tables.read(_EXPECTED_COMPONENTS)
+    if not len(components):
+        return None
+    return Profiles(SystemProfile.from_frame(system), ComponentProfiles.from_frame(components))
 
 
 def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) -> dict[str, Any]:
@@ -61,3 +91,9 @@ def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) ->
 def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.DataFrame:
     """A table whose bridges are positions, with their ids and the labels."""
     return frame.assign(bridge=texts(fleet.ids, frame["bridge"].to_numpy(int)), **labels)
+
+
+def mode_keys(fleet: Fleet, labels: Mapping[str, str], cases: Array, modes: Array) -> dict[str, Any]:
+    """The key columns for these rows of (bridge, year), each with one of the model's failure modes."""
+    components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
+    return keys(fleet, labels, cases) | {"component": texts(components, modes), "mode": texts(names, modes)}

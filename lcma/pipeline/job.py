@@ -15,11 +15,9 @@ import pyarrow as pa
 from lcma.errors import StudyError
 from lcma.pipeline.code import changed_since, code_digest
 from lcma.pipeline.store import Stored
-from lcma.tasks import module_of, run_stage
 
 FAILURE = "failure.txt"
 PLANNED = "planned.json"
-_IN_STORE = ("plots", "publish")  # the rules that are told where their output goes, since they keep files beside it
 
 
 def run_job(output: Path, log: Path) -> int:
@@ -31,11 +29,13 @@ def run_job(output: Path, log: Path) -> int:
     pa.set_io_thread_count(threads)
     started = time.monotonic()
     try:
-        code, args, needs = pickle.loads((store / "tasks" / f"{output.stem}.pickle").read_bytes())
-        if changed_since((store / PLANNED).stat().st_mtime - 1) and code_digest(module_of(rule)) != code:
+        stage, modules, code, args, needs = pickle.loads((store / "tasks" / f"{output.stem}.pickle").read_bytes())
+        if changed_since((store / PLANNED).stat().st_mtime - 1) and code_digest(*modules) != code:
             raise StudyError("lcma's own code changed during the run. Run it again.")
         upstream = {name: [Stored(store / file) for file in files] for name, files in needs.items()}
-        Stored(output).write(run_stage(rule, args | ({"output": output} if rule in _IN_STORE else {}), dict(upstream)))
+        if stage.keeps_files:
+            args["output"] = output
+        Stored(output).write(stage(args, upstream))
     except KeyboardInterrupt:
         return 130
     except Exception as error:

@@ -9,24 +9,30 @@ from lcma.pipeline.code import code_digest
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.job import PLANNED
 from lcma.pipeline.store import Stored, write_atomically
-from lcma.tasks import Task, in_order, module_of
+from lcma.policies.outcome import TIES
+from lcma.tasks import Task, in_order
 
 
 def write_tasks(last: Task, store: Path, digest: Digester) -> Path:
     """Returns the last task's output. A key digests the task's arguments, its upstream keys and its code."""
     files: dict[Task, str] = {}
     for task in in_order([last]):
-        code = code_digest(module_of(task.rule))
+        code = code_digest(*task.modules)
         needs = {name: [files[other] for other in others] for name, others in task.needs.items()}
-        content = [task.rule, code, needs, {name: value for name, value in task.args.items() if name != "file_order"}]
-        file = f"{task.rule}/{digest(content)[:24]}.parquet"
+        content = [
+            task.stage.name,
+            code,
+            needs,
+            {name: value for name, value in task.args.items() if name != "file_order"},
+        ]
+        file = f"{task.stage.name}/{digest(content)[:24]}.parquet"
         if "file_order" in task.args and not _ties_hold(store / file, task.args["file_order"]):
-            file = f"{task.rule}/{digest([content, task.args['file_order']])[:24]}.parquet"
+            file = f"{task.stage.name}/{digest([content, task.args['file_order']])[:24]}.parquet"
         files[task] = file
         data, facts = (store / "tasks" / f"{Path(file).stem}.{kind}" for kind in ("pickle", "json"))
         _keep_newer(store / file, [store / other for others in needs.values() for other in others])
         if not all(path.exists() for path in (store / file, data, facts)):
-            _write(data, pickle.dumps((code, task.args, needs), pickle.HIGHEST_PROTOCOL))
+            _write(data, pickle.dumps((task.stage, task.modules, code, task.args, needs), pickle.HIGHEST_PROTOCOL))
             _write(
                 facts,
                 json.dumps({"needs": sorted({f for some in needs.values() for f in some}), "size": task.size}).encode(),
@@ -55,5 +61,5 @@ def _ties_hold(schedule: Path, file_order: tuple[int, ...]) -> bool:
     A stored schedule stands for as long as the order agrees with every tie that it broke."""
     if not schedule.exists():
         return True
-    ties = Stored(schedule).read("_ties")
+    ties = Stored(schedule).read(TIES)
     return all(file_order.index(first) < file_order.index(second) for first, second in ties.itertuples(index=False))

@@ -2,27 +2,15 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from importlib import import_module
 
 import pandas as pd
 
 from lcma.pipeline.plan import Plan
-from lcma.results.tables import stacked
+from lcma.results.schema import Table
 from lcma.study.study import Study
-from lcma.tasks import Output, Task, module_of, run_stage
+from lcma.tasks import Output, Task
 
 _SHARD_FACTOR = 2  # a shard here has no job to start, but is held in memory
-_MADE_BY = {
-    "inputs": ("inputs",),
-    "indicators": ("system", "components", "modes", "variables", "optimum", "pareto", "branches"),
-    "costs": ("costs", "schedule", "programme", "summary"),
-    "fit": ("fits", "fitted"),
-    "budget": ("budget",),
-    "check": ("check",),
-    "connectivity": ("connectivity", "connectivity_importance"),
-    "inventory": ("bridges", "rejected"),
-    "totals": ("totals", "warnings"),
-}
 
 
 class _Computed:
@@ -36,13 +24,13 @@ class _Computed:
 
     @cached_property
     def output(self) -> Output:
-        return run_stage(self.task.rule, self.task.args, dict(self.needs))
+        return self.task.stage(self.task.args, self.needs)
 
-    def read(self, name: str, bridges: Sequence[str] | None = None) -> pd.DataFrame:
-        if name not in self.output:
-            return stacked(name, [])
-        if callable(frame := self.output[name]):
-            frame = self.output[name] = frame()
+    def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
+        if table not in self.output:
+            return table.frame()
+        if callable(frame := self.output[table]):
+            frame = self.output[table] = frame()
         return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
 
 
@@ -51,11 +39,7 @@ class InMemory:
         known: dict[Task, _Computed] = {}
         self._tasks = [known.get(task) or _Computed(task, known) for task in Plan(study, _SHARD_FACTOR).tasks]
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(self, table: Table) -> pd.DataFrame:
         """A table that is the caller's own to change."""
-        parts = [part.read(name) for part in self._tasks if name in _MADE_BY[part.task.rule]]
-        return stacked(name, parts).copy(deep=sum(len(part) > 0 for part in parts) < 2)
-
-
-for _rule in ("form", "system", "schedule", "indicators", "costs", "check", "totals"):
-    import_module(module_of(_rule))  # every study needs these, and loading them is no part of an analysis
+        parts = [part.read(table) for part in self._tasks if table in part.task.publishes]
+        return table.stacked(parts).copy(deep=sum(len(part) > 0 for part in parts) < 2)

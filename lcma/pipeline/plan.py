@@ -1,37 +1,35 @@
 """Turn a study into tasks. Each is given only the part of the study that it reads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from lcma.formula.expr import Expr
 from lcma.model.fleet import Aspect, Fleet
-from lcma.model.model import BY_LIFETIME, CLOSURE, names_in
+from lcma.model.model import names_in
 from lcma.pipeline.shards import shards, size_of_bridge, split
-from lcma.policies.budget.terms import Terms
-from lcma.reading.source import Place
+from lcma.pipeline.stages import (
+    check,
+    closures,
+    connectivity,
+    costs,
+    fit,
+    form,
+    indicators,
+    inputs,
+    inventory,
+    schedule,
+    system,
+    totals,
+    traffic,
+)
+from lcma.policies.base import NoMaintenance, Policy, ShardOfNetwork
 from lcma.reliability.methods import Method
-from lcma.study.policy_checks import actions_of, inspection_cost, lacking, residual_value
-from lcma.study.policy_keys import Budget, Fixed, Inspection, Optimal, Policy, Threshold
+from lcma.results.overview import UNTREATED
 from lcma.study.study import Roads, Study
-from lcma.tasks import Task
-
-_SAFETY = Aspect.LIMIT_STATES | Aspect.SYSTEM
-_INDICATORS = _SAFETY | Aspect.LIFETIMES | Aspect.CONSEQUENCES
-_CHECKED = Place(None, Path())  # for formulas that the loader has already accepted
-
-
-def limit_of(policy: Policy | None) -> tuple[str, float] | None:
-    if isinstance(policy, Threshold | Optimal):
-        return policy.indicator, policy.limit[0] if isinstance(policy, Optimal) else policy.limit
-    return None
-
-
-def _reading(indicator: str) -> Aspect:
-    if indicator in BY_LIFETIME:
-        return Aspect.LIFETIMES | Aspect.SYSTEM
-    return _SAFETY | Aspect.CONSEQUENCES if indicator == "risk" else _SAFETY
+from lcma.tasks import Stage, Task
 
 
 @dataclass(eq=False)
@@ -44,8 +42,12 @@ class _Shard:
     schedules: dict[str, Task] = field(default_factory=dict)
     indicators: dict[str, Task] = field(default_factory=dict)
 
-    def task(self, rule: str, args: dict, needs: dict[str, list[Task]] | None = None) -> Task:
-        return Task(rule, args, needs or {}, len(self.fleet) * size_of_bridge(self.fleet))
+    @property
+    def size(self) -> int:
+        return len(self.fleet) * size_of_bridge(self.fleet)
+
+    def task(self, stage: Stage, args: dict[str, Any], needs: dict[str, list[Task]] | None = None) -> Task:
+        return Task(stage, args, needs or {}, self.size)
 
 
 class Plan:
@@ -57,7 +59,7 @@ class Plan:
         self.shards = [
             _Shard(scenario, model, part)
             for (scenario, model), fleet in study.fleets.items()
-            for part in shards(fleet, study.method, self._searched(fleet), shard_factor)
+            for part in shards(fleet, study.method, self._is_searched(fleet), shard_factor)
         ]
         self.tasks: list[Task] = []
         for shard in self.shards:
@@ -66,130 +68,99 @@ class Plan:
             for scenario in study.scenarios:
                 self._schedules(name, policy, [shard for shard in self.shards if shard.scenario == scenario])
         for shard in self.shards:
-            for name in ("none", *study.policies):
+            for name in (UNTREATED, *study.policies):
                 self._indicators(shard, name)
-        costs = [self._costs(shard) for shard in self.shards]
-        self.tasks += [*costs, *self._checks(), *self._connectivity()]
-        self.warners = [task for task in self.tasks if task.rule in ("indicators", "check", "budget")] + self.closures
+        accounts = [self._costs(shard) for shard in self.shards]
+        self.tasks += [*accounts, *self._checks(), *self._connectivity()]
+
+        warned = [task for task in [*self.tasks, *self.closures] if task.stage.warns]
         size = 3 * study.bridges.size // 10
-        self.tasks.append(
-            Task("inventory", {"bridges": study.bridges, "rejected": study.rejected}, {"closures": self.closures}, size)
-        )
-        self.tasks.append(Task("totals", {"notes": study.notes}, {"shards": costs, "warned": self.warners}, size))
+        as_read = {"bridges": study.bridges, "rejected": study.rejected}
+        self.tasks.append(Task(inventory.STAGE, as_read, {"closures": self.closures}, size))
+        self.tasks.append(Task(totals.STAGE, {"notes": study.notes}, {"shards": accounts, "warned": warned}, size))
 
-    def _searched(self, fleet: Fleet) -> bool:
-        return any(
-            isinstance(p, Optimal | Inspection) and not lacking(p, fleet.model) for p in self.study.policies.values()
-        )
+    def _is_searched(self, fleet: Fleet) -> bool:
+        return any(p.searches_each_bridge and not p.lacking(fleet.model) for p in self.study.policies.values())
 
-    def _method(self, fleet: Fleet, system: bool = True) -> Method:
-        method = self.study.method if fleet.model.modes else Method(system=self.study.method.system)
-        return method if system else replace(method, system="exact")
+    def _method(self, fleet: Fleet) -> Method:
+        return self.study.method if fleet.model.modes else Method(system=self.study.method.system)
 
     def _priced(self, view: Fleet) -> dict[str, list[Task]]:
-        return {"closures": [] if view.parameters.keys().isdisjoint(CLOSURE) else self.closures}
+        return {"closures": self.closures if view.reads_closures else []}
+
+    def _policy_of(self, shard: _Shard, name: str) -> Policy:
+        """A policy that cannot serve a shard leaves it without maintenance."""
+        return self.study.policies[name] if name in shard.schedules else NoMaintenance()
+
+    def _formulas(self, policy: Policy, fleet: Fleet) -> Mapping[str, Expr]:
+        return {} if policy.lacking(fleet.model) else policy.formulas(fleet.parameters, self.study.source)
 
     def _without_maintenance(self, shard: _Shard) -> None:
-        fleet = shard.fleet
-        if not fleet.model.screening:
+        fleet, method = shard.fleet, self._method(shard.fleet)
+        if not fleet.model.origin.is_generated:
             view = fleet.view(Aspect.VARIABLES)
-            self.tasks.append(shard.task("inputs", {"fleet": view, "scenario": shard.scenario}, self._priced(view)))
+            self.tasks.append(shard.task(inputs.STAGE, {"fleet": view, "scenario": shard.scenario}, self._priced(view)))
         if fleet.model.modes:
-            shard.form = [
-                shard.task("form", {"fleet": fleet.view(Aspect.LIMIT_STATES), "method": self._method(fleet, False)})
-            ]
-            args = {"fleet": fleet.view(_SAFETY), "method": self._method(fleet)}
-            shard.system = [shard.task("system", args, {"form": shard.form})]
+            of_modes = replace(method, system="exact")  # so that another system method solves no mode again
+            shard.form = [shard.task(form.STAGE, {"fleet": fleet.view(Aspect.LIMIT_STATES), "method": of_modes})]
+            args = {"fleet": fleet.view(Aspect.SAFETY), "method": method}
+            shard.system = [shard.task(system.STAGE, args, {"form": shard.form})]
 
     def _schedules(self, name: str, policy: Policy, everywhere: list[_Shard]) -> None:
-        served, rate = (
-            [shard for shard in everywhere if not lacking(policy, shard.fleet.model)],
-            self.study.discount_rate,
-        )
-        allocation = [self._budget(name, policy, everywhere)] if isinstance(policy, Budget) else []
-        for shard in served:
-            fleet, args, also = shard.fleet, dict[str, object](policy=policy), set[str]()
-            actions = actions_of(policy, fleet.model)
-            aspects = _SAFETY
-            if isinstance(policy, Threshold | Optimal):
-                aspects |= _reading(policy.indicator)
-            if any(part.effect == "delay" for action in actions for part in fleet.model.actions[action].values()):
-                aspects |= Aspect.LIFETIMES
-            if isinstance(policy, Threshold):
-                args["file_order"] = self.study.file_orders[shard.model]
-            elif isinstance(policy, Fixed):
-                steps = [step for step in policy.actions if step.bridge is None or step.bridge in fleet.ids]
-                args["policy"] = policy.model_copy(update={"actions": steps})
-            elif isinstance(policy, Optimal):
-                aspects, args["discount_rate"] = aspects | Aspect.COSTS, rate
-                args["policy"] = policy.model_copy(update={"actions": None})
-            elif isinstance(policy, Inspection):
-                fee = inspection_cost(policy, fleet.parameters, _CHECKED)
-                aspects, also = (
-                    _INDICATORS | Aspect.COSTS,
-                    {*fee.names, *(p + r.measure for r in policy.rules for p in ("", "."))},
-                )
-                args |= {"policy": policy.model_copy(update={"cost": ""}), "discount_rate": rate, "fee": fee}
-            else:
-                aspects, args = aspects | Aspect.CONSEQUENCES, {"policy": None, "discount_rate": rate}
-            view = fleet.view(aspects, actions, also)
-            needs = {"form": shard.form, "system": shard.system, "budget": allocation} | self._priced(view)
-            shard.schedules[name] = shard.task("schedule", args | {"fleet": view, "method": self._method(fleet)}, needs)
-
-    def _budget(self, name: str, policy: Budget, everywhere: list[_Shard]) -> Task:
-        """The spaces of plans do not depend on the amounts, so another budget needs only the choice made again."""
-        tasks = []
+        network = [
+            ShardOfNetwork(s.fleet, self._method(s.fleet), s.size, self._formulas(policy, s.fleet), self.closures)
+            for s in everywhere
+        ]
+        whole = policy.network_task(name, everywhere[0].scenario, network, self.study.discount_rate)
+        allocation = [whole] if whole else []
+        self.tasks += allocation
         for shard in everywhere:
-            fleet, is_served = shard.fleet, not lacking(policy, shard.fleet.model)
-            residual = residual_value(policy, fleet.parameters, _CHECKED) if is_served else None
-            free = actions_of(policy.model_copy(update={"committed": []}), fleet.model)
-            terms = Terms(
-                years=len(policy.budgets(fleet.horizon)),
-                actions=tuple(free),
-                committed=tuple(project for project in policy.committed if project.bridge in fleet.ids),
-                floor=policy.floor,
-                caps_poor_area=policy.max_poor is not None,
-                residual=residual,
-                discount_rate=self.study.discount_rate,
-            )
-            aspects = _INDICATORS | Aspect.COSTS | Aspect.AREAS
-            view = fleet.view(aspects, actions_of(policy, fleet.model), names_in([residual]))
-            args = {"fleet": view, "method": self._method(fleet), "terms": terms, "is_served": is_served}
-            tasks.append(shard.task("candidates", args, self._priced(view)))
-        args = {"scenario": everywhere[0].scenario, "name": name, "policy": policy, "horizon": self.study.horizon}
-        size = 400 * sum(len(shard.fleet) for shard in everywhere)
-        self.tasks.append(Task("budget", args, {"candidates": tasks}, size))
-        return self.tasks[-1]
+            if not policy.lacking(shard.fleet.model):
+                shard.schedules[name] = self._schedule(policy, shard, allocation)
+
+    def _schedule(self, policy: Policy, shard: _Shard, allocation: list[Task]) -> Task:
+        fleet, formulas = shard.fleet, self._formulas(policy, shard.fleet)
+        actions, aspects = policy.usable_actions(fleet.model), policy.aspects | Aspect.SAFETY
+        if any(fleet.model.effect(action).delays_onset for action in actions):
+            aspects |= Aspect.LIFETIMES  # whose onset can make a delay too late
+        view = fleet.view(aspects, actions, policy.variables | names_in(formulas.values()))
+        args = {
+            "fleet": view,
+            "method": self._method(fleet),
+            "policy": policy.for_fleet(fleet),
+            "formulas": formulas,
+            "discount_rate": self.study.discount_rate if policy.uses_discount_rate else np.nan,
+        }
+        if policy.uses_file_order:
+            args["file_order"] = self.study.file_orders[shard.model]
+        needs = {"form": shard.form, "system": shard.system, "allocation": allocation} | self._priced(view)
+        return shard.task(schedule.STAGE, args, needs)
 
     def _indicators(self, shard: _Shard, name: str) -> None:
-        fleet, policy = shard.fleet, self.study.policies.get(name)
-        schedule = [shard.schedules[name]] if name in shard.schedules else []
-        actions = actions_of(policy, fleet.model) if policy and schedule else []
-        view = fleet.view(_INDICATORS, actions)
-        needs = {
-            "schedule": schedule,
-            "form": schedule or shard.form,
-            "system": schedule or shard.system,
-        } | self._priced(view)
-        labels = {"scenario": shard.scenario, "policy": name}
-        args = {"fleet": view, "method": self._method(fleet), **labels}
-        shard.indicators[name] = shard.task(
-            "indicators", args | {"limit": limit_of(policy) if schedule else None}, needs
-        )
-        self.tasks.append(shard.indicators[name])
-        if fleet.model.fit and fleet.model.modes and not isinstance(policy, Inspection):
-            args |= {"fleet": fleet.view(_SAFETY, actions), "settings": fleet.model.fit}
-            self.tasks.append(shard.task("fit", args, {"schedule": schedule, "system": needs["system"]}))
+        fleet, policy = shard.fleet, self._policy_of(shard, name)
+        planned = [shard.schedules[name]] if name in shard.schedules else []
+        actions = policy.usable_actions(fleet.model)
+        view = fleet.view(Aspect.INDICATORS, actions)
+        args = {"fleet": view, "method": self._method(fleet), "scenario": shard.scenario, "policy": name}
+        needs = {"schedule": planned, "form": planned or shard.form, "system": planned or shard.system}
+        own = {"limit": policy.kept_limit, "own_tables": policy.tables}
+        task = shard.task(indicators.STAGE, args | own, needs | self._priced(view))
+        task.also_publishes = policy.tables
+        shard.indicators[name] = task
+        self.tasks.append(task)
+
+        is_left_to_chance = self.study.policies.get(name, policy).leaves_work_to_chance
+        if fleet.model.fit and fleet.model.modes and not is_left_to_chance:
+            args |= {"fleet": fleet.view(Aspect.SAFETY, actions), "settings": fleet.model.fit}
+            self.tasks.append(shard.task(fit.STAGE, args, {"schedule": planned, "system": needs["system"]}))
 
     def _costs(self, shard: _Shard) -> Task:
-        policies = self.study.policies
-        actions = {action for name in shard.schedules for action in actions_of(policies[name], shard.fleet.model)}
+        policies = {name: self._policy_of(shard, name) for name in shard.indicators}
+        actions = {action for policy in policies.values() for action in policy.usable_actions(shard.fleet.model)}
         view = shard.fleet.view(Aspect.COSTS | Aspect.AREAS, actions)
         args = {"fleet": view, "scenario": shard.scenario, "discount_rate": self.study.discount_rate}
-        args["limits"] = {
-            name: limit_of(policies[name]) if name in shard.schedules else None for name in shard.indicators
-        }
-        return shard.task("costs", args, {"indicators": list(shard.indicators.values())} | self._priced(view))
+        args["limits"] = {name: policy.kept_limit for name, policy in policies.items()}
+        return shard.task(costs.STAGE, args, {"indicators": list(shard.indicators.values())} | self._priced(view))
 
     def _checks(self) -> Iterator[Task]:
         for model in self.study.file_orders if self.study.check else ():
@@ -197,11 +168,14 @@ class Plan:
             if own:
                 none = np.zeros(0, int)
                 fleets = {
-                    shard.scenario: shard.fleet.take(none).view(_SAFETY, shard.fleet.model.actions) for shard in own
+                    shard.scenario: shard.fleet.take(none).view(Aspect.SAFETY, shard.fleet.model.actions)
+                    for shard in own
                 }
                 tracks = sum(len(shard.fleet) * len(shard.indicators) for shard in own)
                 args = {"fleets": fleets, "method": self.study.method, "model": model, "tracks": tracks}
-                yield Task("check", args, {"indicators": [task for shard in own for task in shard.indicators.values()]})
+                yield Task(
+                    check.STAGE, args, {"indicators": [task for shard in own for task in shard.indicators.values()]}
+                )
 
     def _closures(self, roads: Roads) -> Task:
         network, keys = replace(roads.network, coordinates=None, notes=()), roads.keys
@@ -209,12 +183,16 @@ class Plan:
         size = 30 * len(network.tail) + 10 * len(network.trips)
         batches = split(np.array([str(links) for links in closed]), max(1200 // len(network.tail), 1))
         jobs = [[()], *([closed[row] for row in rows] for rows in batches)]
-        traffic = [Task("traffic", {"network": network, "closed": job, "gap": keys.gap}, size=size) for job in jobs]
+        equilibria = [
+            Task(traffic.STAGE, {"network": network, "closed": job, "gap": keys.gap}, size=size) for job in jobs
+        ]
         prices = {
             "time": keys.value_of_time * keys.periods_per_day,
             "cut_off": keys.cut_off_cost * keys.periods_per_day,
         }
-        return Task("closures", {"links": dict(roads.links), "gap": keys.gap, "prices": prices}, {"traffic": traffic})
+        return Task(
+            closures.STAGE, {"links": dict(roads.links), "gap": keys.gap, "prices": prices}, {"traffic": equilibria}
+        )
 
     def _connectivity(self) -> Iterator[Task]:
         roads = self.study.roads
@@ -222,11 +200,13 @@ class Plan:
             assert roads is not None
             own = [s for s in self.shards if s.scenario == scenario and not roads.links.keys().isdisjoint(s.fleet.ids)]
             notional = (
-                zip(s.fleet.ids, s.fleet.parameters["risk_scale"], strict=True) for s in own if s.fleet.model.screening
+                zip(s.fleet.ids, s.fleet.parameters[scale], strict=True)
+                for s in own
+                if (scale := s.fleet.model.origin.pf_scale)
             )
             args = {"network": replace(roads.network, coordinates=None, notes=()), "links": dict(roads.links)}
             args |= {"scenario": scenario, "connections": roads.keys.connections}
             args |= {
                 "scales": {bridge: scale for pairs in notional for bridge, scale in pairs if bridge in roads.links}
             }
-            yield Task("connectivity", args, {"indicators": [t for s in own for t in s.indicators.values()]})
+            yield Task(connectivity.STAGE, args, {"indicators": [t for s in own for t in s.indicators.values()]})

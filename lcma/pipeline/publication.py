@@ -5,8 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from lcma.pipeline.plan import Plan, limit_of
+from lcma.pipeline.plan import Plan
+from lcma.pipeline.stages import plots, publish, report
+from lcma.policies.base import NoMaintenance
 from lcma.results.about import About
+from lcma.results.overview import UNTREATED
 from lcma.study.study import Roads, Study
 from lcma.tasks import Task
 
@@ -15,17 +18,16 @@ def publication(plan: Plan, digest: Callable[[object], str]) -> Task:
     """The last task."""
     study, described = plan.study, about(plan.study)
     size = 3 * len(study.bridges) * len(described.policies) * len(study.scenarios)
-    files = [Task(rule, {"about": described}, {"results": plan.tasks}, size) for rule in ("plots", "report")]
+    files = [Task(stage, {"about": described}, {"results": plan.tasks}, size) for stage in (plots.STAGE, report.STAGE)]
     inputs: dict[str, object] = {"bridges": study.bridges, "policies": dict(study.policies)}
     inputs |= {f"model {name}, scenario {scenario}": fleet for (scenario, name), fleet in study.fleets.items()}
     inputs |= {"network": study.roads.network.digest} if study.roads else {}
     facts = {name: getattr(described, name) for name in ("seed", "horizon", "discount_rate", "method", "system_method")}
     facts["inputs"] = {name: digest([content]) for name, content in inputs.items()}
-    return Task("publish", {"facts": facts}, {"results": plan.tasks, "files": files})
+    return Task(publish.STAGE, {"facts": facts}, {"results": plan.tasks, "files": files})
 
 
 def about(study: Study) -> About:
-    policies = {name: policy.model_dump(exclude_none=True) for name, policy in study.policies.items()}
     return About(
         title=study.title,
         currency=study.currency,
@@ -35,9 +37,8 @@ def about(study: Study) -> About:
         method=study.method.name,
         system_method=study.method.system,
         scenarios=study.scenarios,
-        policies={"none": {"kind": "none"}} | policies,
-        limits={name: limit for name, policy in study.policies.items() if (limit := limit_of(policy))},
-        screening=any(fleet.model.screening for fleet in study.fleets.values()),
+        policies={UNTREATED: NoMaintenance(), **study.policies},
+        presentation=study.presentation,
         roads=_map(study.roads),
     )
 

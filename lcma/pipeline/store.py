@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from lcma.results.tables import stacked
+from lcma.results.schema import Table
 from lcma.tasks import Output
 
 FOLDER = ".lcma"
@@ -55,13 +55,13 @@ class Stored:
     path: Path
 
     def write(self, output: Output) -> None:
-        names = list(output)
-        for name in reversed(names):
-            frame = output.pop(name)
-            data = pa.Table.from_pandas(frame() if callable(frame) else frame, preserve_index=False, nthreads=1)
-            if name == names[0]:
+        names = [table.name for table in output]
+        while output:
+            table, frame = output.popitem()
+            data = table.to_arrow(frame() if callable(frame) else frame)
+            if not output:
                 data = data.replace_schema_metadata(data.schema.metadata | {b"lcma.tables": json.dumps(names).encode()})
-            write_atomically(self._file(name, names), partial(write_table, data))
+            write_atomically(self._file(table.name, names), partial(write_table, data))
 
     def _file(self, name: str, names: list[str]) -> Path:
         return self.path if name == names[0] else self.path.with_suffix(f".{name}.parquet")
@@ -71,12 +71,12 @@ class Stored:
         names = json.loads(pq.read_schema(self.path).metadata[b"lcma.tables"])
         return {name: self._file(name, names) for name in names}
 
-    def read(self, name: str, bridges: Sequence[str] | None = None) -> pd.DataFrame:
-        if name not in self.files:
-            return stacked(name, [])
+    def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
+        if table.name not in self.files:
+            return table.frame()
         if bridges is not None:
-            return _rows_of(self.files[name], sorted(bridges))
-        with pq.ParquetFile(self.files[name]) as file:
+            return _rows_of(self.files[table.name], sorted(bridges))
+        with pq.ParquetFile(self.files[table.name]) as file:
             return file.read(use_threads=False).to_pandas(use_threads=False, split_blocks=True)
 
 

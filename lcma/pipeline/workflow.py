@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -15,7 +15,7 @@ from lcma.errors import StudyError
 from lcma.pipeline import folder
 from lcma.pipeline.job import FAILURE
 from lcma.pipeline.store import FOLDER
-from lcma.results.tables import SCHEMAS
+from lcma.results.tables import PUBLISHED
 
 PLANNED_TARGET = "lcma_target"
 _BASE_MB, _MB_PER_MILLION = 700, 350
@@ -92,7 +92,7 @@ def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO
 
     study, digest = load_study(study_file, budget=budget), Digester()
     folder.refuse_to_overwrite(
-        out, {f"{name}.parquet" for name in SCHEMAS} | {folder.MANIFEST, "report.html", "summary.txt"}
+        out, {f"{name}.parquet" for name in PUBLISHED} | {folder.MANIFEST, "report.html", "summary.txt"}
     )
     lock = folder.lock(out)
     try:
@@ -135,14 +135,18 @@ class Run:
     def _facts(self, key: str) -> dict[str, Any]:
         return json.loads((self.store / "tasks" / f"{key}.json").read_bytes())
 
-    def output(self, rule: str) -> str:
-        return str(self.store / rule / "{key}.parquet")
+    def made_by(self, *rules: str) -> Callable[[Any], list[str]]:
+        """An input function, which gives the outputs of these rules that a job's task needs."""
 
-    def log(self, rule: str) -> str:
-        return str(self.store / "logs" / rule / "{key}.log")
+        def needed(wildcards: Any) -> list[str]:
+            files = self._facts(wildcards.key)["needs"]
+            return [str(self.store / file) for file in files if file.partition("/")[0] in rules]
 
-    def needs(self, wildcards: Any) -> list[str]:
-        return [str(self.store / file) for file in self._facts(wildcards.key)["needs"]]
+        return needed
+
+    @property
+    def resources(self) -> dict[str, Callable[..., int]]:
+        return {"mem_mb": self.memory, "runtime": self.minutes}
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         """In MB. It doubles with each retry."""

@@ -5,7 +5,10 @@ from dataclasses import replace
 
 from lcma.errors import suggest
 from lcma.formula.expr import symbol
-from lcma.model.model import ONSET, Action, Component, Treatment
+from lcma.model import symbols
+from lcma.model.effects import Replace, Treatment
+from lcma.model.model import Action, Component
+from lcma.model.symbols import ONSET
 from lcma.reading.model_keys import ActionKeys, ModelKeys
 from lcma.reading.scope import CLOCKS, Scope
 from lcma.reading.source import Place
@@ -16,7 +19,7 @@ def build_actions(
 ) -> dict[str, Action]:
     """The model's own actions, and `replace_<name>` for every component that has none of that name."""
     actions: dict[str, Action] = {
-        f"replace_{component.name}": {i: Treatment("replace", cost=component.cost)}
+        f"replace_{component.name}": {i: Treatment(Replace(), cost=component.cost)}
         for i, component in enumerate(components)
     }
     names = [component.name for component in components]
@@ -28,7 +31,7 @@ def build_actions(
             if target in action.components[:i]:
                 raise here.at("components").error(f"'{target}' is named twice.")
         targets = sorted(map(names.index, action.components))
-        if name in actions and (action.effect != "replace" or targets != list(actions[name])):
+        if name in actions and (not action.effect.renews or targets != list(actions[name])):
             raise here.error("an action of this name must replace that one component. Rename it.")
         treatments = {i: _treatment(action, components[i], scopes[i], parameters, here) for i in targets}
         scope = scopes[targets[0]]
@@ -56,12 +59,12 @@ def _treatment(keys: ActionKeys, component: Component, scope: Scope, parameters:
             cause = f"'{component.name}' has no variable '{name}'.{shared or ' ' + suggest(name, scope.own)}"
             raise place.at("set", name).error(cause)
     delayed = []
-    for name in (keys.variable or ["onset"]) if keys.effect == "delay" else []:
+    for name in (keys.variable or ["onset"]) if keys.effect.delays_onset else []:
         own_clock = name == "onset" and name not in (*scope.own, *scope.outer) or not keys.variable
         if name in CLOCKS:
             raise place.at("variable").error(f"'{name}' is a clock, not an initiation time. Use the effect pause.")
         delayed.append(ONSET if own_clock else scope.name(name, place.at("variable")))
-    if component.lifetime is None and (keys.effect == "rejuvenate" or ONSET in delayed):
+    if component.lifetime is None and (keys.effect.restarts_lifetime or ONSET in delayed):
         mend = "Name its initiation time under 'variable'." if delayed else "Use the effect replace."
         raise place.at("components").error(f"'{component.name}' has no lifetime for this effect to act on. {mend}")
     return Treatment(
@@ -69,8 +72,8 @@ def _treatment(keys: ActionKeys, component: Component, scope: Scope, parameters:
         years,
         tuple(sorted(set(delayed))),
         {
-            f".{name}": scope.definition(value, place.at("set", name))
+            symbols.own(name): scope.definition(value, place.at("set", name))
             for name, value in sorted((keys.set or {}).items())
         },
-        component.cost if keys.effect == "replace" and keys.cost is None else None,
+        component.cost if keys.effect.renews and keys.cost is None else None,
     )

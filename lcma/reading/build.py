@@ -6,6 +6,7 @@ from itertools import combinations
 
 from lcma.errors import suggest
 from lcma.formula.expr import SUBTRACT, Expr, constant, symbol
+from lcma.model import symbols
 from lcma.model.history import with_history_marked
 from lcma.model.model import CLOSURE, Component, Consequences, Correlation, Fit, Lifetime, Model, names_in
 from lcma.probability.distributions import Distribution
@@ -96,7 +97,7 @@ def _component(name: str, keys: ComponentKeys, scope: Scope, place: Place) -> Co
         lifetime = Lifetime(life.dist, rate, shape, onset, tuple(life.stays or ()))
     return Component(
         name,
-        {f".{v}": scope.definition(keys.variables[v], place.at("variables", v)) for v in sorted(keys.variables)},
+        {symbols.own(v): scope.definition(keys.variables[v], place.at("variables", v)) for v in sorted(keys.variables)},
         {mode: scope.formula(modes[mode], place.at("limit_state", mode)) for mode in sorted(modes, key=natural)},
         lifetime,
         scope.optional(keys.cost, place.at("cost")),
@@ -133,8 +134,8 @@ def _consequences(keys: ModelKeys, scope: Scope, place: Place, on_network: bool)
 
 
 def variable_place(model: Model, component: int, name: str, place: Place) -> Place:
-    if name.startswith("."):
-        return place.at("components", model.names[component], "variables", name[1:])
+    if symbols.read(name).is_own:
+        return place.at("components", model.names[component], "variables", symbols.read(name).name)
     return place.at("variables", name)
 
 
@@ -169,12 +170,14 @@ def _check_variables(model: Model, place: Place, on_network: bool) -> None:
 def _correlations(keys: ModelKeys, model: Model, scope: Scope, place: Place) -> tuple[Correlation, ...]:
     known: dict[str, tuple[int | None, str]] = {name: (None, name) for name in model.variables}
     for i, component in enumerate(model.components):
-        known |= {f"{component.name}{name}": (i, name) for name in component.variables}
+        known |= {f"{component.name}.{symbols.read(name).name}": (i, name) for name in component.variables}
     found: dict[tuple[str, str], Correlation] = {}
     for number, entry in enumerate(keys.correlations):
         here, names = place.at(number), []
         for name in entry.between:
-            matches = [name] if name in known else [full for full, (_, own) in known.items() if own == f".{name}"]
+            matches = (
+                [name] if name in known else [full for full, (_, own) in known.items() if own == symbols.own(name)]
+            )
             if len(matches) != 1:
                 cause = f"say whose '{name}' is meant, as in '{matches[0]}'." if matches else None
                 raise here.at("between").error(cause or f"unknown variable '{name}'. {suggest(name, known)}")

@@ -1,8 +1,19 @@
 """What all sections of a study file share: the kinds of value, and how a wrong one is reported."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from lcma.errors import suggest
@@ -16,6 +27,20 @@ OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list) else 
 
 def key(description: str, default: Any = ..., **limits: Any) -> Any:
     return Field(default, description=description, **limits)
+
+
+def choice_of(choices: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Annotations for a key that names one of these objects, in any letter case."""
+
+    def chosen(value: Any) -> Any:
+        if value in choices.values():
+            return value
+        if str(value).lower() not in choices:
+            raise ValueError(f"'{str(value).lower()}' is not a choice here. {suggest(str(value), choices)}")
+        return choices[str(value).lower()]
+
+    names = {"enum": list(choices), "type": "string"}
+    return PlainValidator(chosen), PlainSerializer(lambda value: value.name), WithJsonSchema(names)
 
 
 def one_or_more(item: dict[str, Any]) -> WithJsonSchema:

@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Tag, model_validator
 
+from lcma.model.effects import EFFECTS, Effect
 from lcma.probability.distributions import FAMILIES
 from lcma.probability.lifetimes import REQUIRED
-from lcma.reading.keys import AnyCase, Formula, Name, Names, Section, key
+from lcma.reading.keys import AnyCase, Formula, Name, Names, Section, choice_of, key
 
 MAX_COMPONENTS = 200
 
@@ -95,8 +96,11 @@ class ConsequenceKeys(Section):
     scale: Formula = key("A factor on every risk, for a model whose probabilities are notional.", "1")
 
 
+EffectKey = Annotated[Effect, *choice_of(EFFECTS)]
+
+
 class ActionKeys(Section):
-    effect: Annotated[Literal["replace", "pause", "delay", "rejuvenate", "strengthen"], AnyCase] = key("What it does.")
+    effect: EffectKey = key("What it does.")
     components: Names = key("The components that it treats.", min_length=1)
     cost: Formula | None = key("By default, the components' costs for `replace`, and 0 for the rest.", None)
     years: Variable | None = key("The length of a pause or a delay.", None)
@@ -106,11 +110,8 @@ class ActionKeys(Section):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        required = {"pause": ("years",), "delay": ("years",), "strengthen": ("set",)}.get(self.effect, ())
-        optional = {"delay": ("variable",), "replace": ("set",)}.get(self.effect, ())
-        _exactly(
-            self, f"the effect {self.effect}", required, ("effect", "components", "cost", "closed_days", *optional)
-        )
+        optional = ("effect", "components", "cost", "closed_days", *self.effect.optional_keys)
+        _exactly(self, f"the effect {self.effect.name}", self.effect.required_keys, optional)
         return self
 
 

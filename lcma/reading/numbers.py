@@ -11,9 +11,12 @@ from lcma.arrays import Array, blocks, distinct
 from lcma.formula import ops
 from lcma.formula.expr import Expr, Value, as_expr
 from lcma.formula.program import evaluate, evaluate_all
-from lcma.model.expand import Expansion, Variant
+from lcma.model import symbols
+from lcma.model.expand import Expansion
 from lcma.model.fleet import Fleet
 from lcma.model.model import Correlation, Model, names_in
+from lcma.model.states import Variant
+from lcma.model.symbols import AGE
 from lcma.probability import nataf
 from lcma.probability.distributions import Distribution
 from lcma.reading.build import variable_place
@@ -31,19 +34,19 @@ class _Need:
 def _inputs(fleet: Fleet, years: Array) -> dict[str, Any]:
     """Symbols over (bridges, years) without maintenance, and every random variable at its median."""
     given = {name: values[:, None] for name, values in fleet.parameters.items()}
-    return defaultdict(float, given | {"t": years[None], "#age": fleet.ages[:, None] + years})
+    return defaultdict(float, given | {"t": years[None], AGE.text: fleet.ages[:, None] + years})
 
 
 def _distinct(fleet: Fleet, names: set[str]) -> Fleet:
     columns = [values for name, values in fleet.parameters.items() if name in names]
-    return fleet.take(distinct(columns + [fleet.ages] * ("#age" in names), len(fleet))[0])
+    return fleet.take(distinct(columns + [fleet.ages] * (AGE.text in names), len(fleet))[0])
 
 
 def _when(fleet: Fleet, bridge: int, year: float, names: set[str], scenario: str) -> str:
-    varies = "#age" in names or not names.isdisjoint(fleet.parameters)
+    varies = AGE.text in names or not names.isdisjoint(fleet.parameters)
     return (
         (f" for bridge '{fleet.ids[bridge]}'" if varies else "")
-        + (f" in year {year:g}" if names & {"t", "#age"} else "")
+        + (f" in year {year:g}" if names & {"t", AGE.text} else "")
         + (f" in the scenario '{scenario}'" if scenario != "base" else "")
     )
 
@@ -118,7 +121,7 @@ def _of_action(model: Model, component: int, name: str, place: Place) -> Iterato
     for variable, definition in part.settings.items():
         marginal = Expansion(model, component, Variant((name,))).marginal(variable)
         if marginal and isinstance(definition, Distribution):
-            yield from _of_distribution(marginal, place.at("set", variable[1:]))
+            yield from _of_distribution(marginal, place.at("set", symbols.read(variable).name))
 
 
 def _check_margins(fleet: Fleet, place: Place) -> None:
@@ -134,12 +137,12 @@ def _check_margins(fleet: Fleet, place: Place) -> None:
 
 
 def _label(model: Model, variable: tuple[int | None, str]) -> str:
-    return variable[1] if variable[0] is None else model.names[variable[0]] + variable[1]
+    return variable[1] if variable[0] is None else f"{model.names[variable[0]]}.{symbols.read(variable[1]).name}"
 
 
 def _entry(model: Model, pair: Correlation, place: Place) -> Place:
     """The entry of `correlations` that names this pair."""
-    spellings = [{_label(model, variable), variable[1].lstrip(".")} for variable in (pair.first, pair.second)]
+    spellings = [{_label(model, variable), symbols.read(variable[1]).name} for variable in (pair.first, pair.second)]
     named = (i for i, entry in enumerate(place.value) if all(names & set(entry["between"]) for names in spellings))
     return place.at(next(named))
 
@@ -152,7 +155,7 @@ def _check_correlations(fleet: Fleet, place: Place, scenario: str) -> None:
         return
     names = names_in([*marginals.values(), *(pair.rho for pair in model.correlations)])
     some = _distinct(fleet, names)
-    last = fleet.horizon if names & {"t", "#age"} else 0
+    last = fleet.horizon if names & {"t", AGE.text} else 0
     years = np.unique(np.linspace(0, last, max(2, min(last + 1, 2000 // len(some)))).round())
     inputs, shape = _inputs(some, years), (len(some), len(years))
 

@@ -9,7 +9,8 @@ from lcma.errors import suggest
 from lcma.formula import ops
 from lcma.formula.expr import Expr, substitute, symbol
 from lcma.formula.parse import FormulaError, parse
-from lcma.model.model import Definition
+from lcma.model import symbols
+from lcma.model.effects import Definition
 from lcma.physics.catalog import MODELS
 from lcma.probability.distributions import Distribution
 from lcma.reading.model_keys import DistributionKeys
@@ -34,7 +35,7 @@ class Scope:
 
     def name(self, name: str, place: Place) -> str:
         if name in self.own:
-            return f".{name}"
+            return symbols.own(name)
         if name in self.outer:
             return name
         reason = (self.elsewhere or {}).get(name)
@@ -77,7 +78,7 @@ def in_order(reads: Mapping[str, Collection[str]], places: Mapping[str, Place]) 
         order = list(TopologicalSorter(graph).static_order())
     except CycleError as error:
         circle = error.args[1][::-1]
-        chain = " -> ".join(name.lstrip(".") for name in circle)
+        chain = " -> ".join(symbols.read(name).name for name in circle)
         raise places[circle[0]].error(
             f"the formula is circular: {chain}. Define one of them without the others."
         ) from None

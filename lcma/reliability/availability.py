@@ -6,12 +6,12 @@ float, as it is for a very old bridge, so availabilities are kept as logarithms.
 """
 
 from dataclasses import dataclass, fields
-from typing import Self
 
 import numpy as np
 from scipy.special import expit, log_ndtr, ndtr, ndtri, ndtri_exp
 
 from lcma.arrays import Array, blocks, groups
+from lcma.records import Record
 from lcma.reliability import one_factor
 from lcma.reliability.diagram import Diagram, diagram
 from lcma.reliability.structure import Structure, margin, members
@@ -22,22 +22,7 @@ _INDEPENDENT, _PERFECT, _COPULA = range(3)
 
 
 @dataclass(frozen=True)
-class _Arrays:
-    def take(self, index: object) -> Self:
-        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
-
-    def reshaped(self, *shape: int) -> Self:
-        """With the last axis split into these."""
-        arrays = (getattr(self, field.name) for field in fields(self))
-        return type(self)(*(values.reshape(*values.shape[:-1], *shape) for values in arrays))
-
-    def put(self, index: object, other: Self) -> None:
-        for field in fields(self):
-            getattr(self, field.name)[index] = getattr(other, field.name)
-
-
-@dataclass(frozen=True)
-class Lives(_Arrays):
+class Lives(Record):
     """Members' lifetimes, in arrays of one shape. All are NaN for a member that has none."""
 
     log_up: Array
@@ -61,13 +46,13 @@ class Lives(_Arrays):
     def mixed(self, weights: Array) -> "Lives":
         """The expectation over the last axis, whose entries have these probabilities."""
         if self.log_up.shape[-1] == 1:
-            return self.take(np.s_[..., 0])
+            return self.take(0)
         log_up, given_up = conditioned(self.log_up, weights)
         return Lives(log_up, (self.down * weights).sum(axis=-1), _expected(self.hazard, given_up))
 
 
 @dataclass(frozen=True)
-class SystemLife(_Arrays):
+class SystemLife(Record):
     """`log_up` and `hazard` are the system's. The rest have a first axis over the members."""
 
     log_up: Array
@@ -87,7 +72,7 @@ class SystemLife(_Arrays):
     def mixed(self, weights: Array) -> "SystemLife":
         """The expectation over the last axis, whose entries have these probabilities."""
         if self.log_up.shape[-1] == 1:
-            return self.take(np.s_[..., 0])
+            return self.take(0)
         log_up, given_up = conditioned(self.log_up, weights)
         importance = (self.importance * weights).sum(axis=-1)
         return SystemLife(log_up, _expected(self.hazard, given_up), importance, _expected(self.criticality, given_up))
@@ -121,14 +106,14 @@ def system_life(structure: Structure, lives: Lives, rho: Array, details: bool) -
     with np.errstate(all="ignore"):
         for kind, rows in groups(kinds):
             for block in blocks(len(rows), min(32_768, 20_000_000 // len(system.nodes))):
-                some = np.s_[..., rows[block]]
+                some = rows[block]
                 if kind == _INDEPENDENT:
                     result.put(some, _independent(system, known.take(some), details))
                 elif kind == _PERFECT:
                     result.put(some, _perfect(structure, known.take(some)))
                 else:
                     result.put(some, _copula(system, known.take(some), rho[rows[block]], details))
-    result.put(np.s_[..., np.isnan(lives.log_up[members(structure)]).any(axis=0)], SystemLife(*[np.array(np.nan)] * 4))
+    result.put(np.isnan(lives.log_up[members(structure)]).any(axis=0), SystemLife.unknown(len(lives.log_up), 1))
     result.importance[np.isnan(lives.log_up)] = result.criticality[np.isnan(lives.log_up)] = np.nan
     return result
 

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from lcma.report.chart import DECADES, INK, LABELLED, Figure, Panel, Series, colour, dash, marker
-from lcma.report.wording import short
+from lcma.wording import short
 
 DPI = 200
 _WIDTH, _ONE_PANEL = 7.2, 5.4  # inches; the first is the width of a journal's page

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from lcma.errors import StudyError, suggest
 from lcma.report.spreadsheet import SHEET_ROWS, is_export, write_csv, write_workbook
-from lcma.results.tables import SCHEMAS
+from lcma.results.tables import PUBLISHED
 
 _BATCH = 50_000
 _FIRST = ("summary", "programme", "schedule", "budget", "optimum", "warnings", "bridges", "totals")
@@ -68,7 +68,7 @@ def export(folder: Path, target: Path, tables: Sequence[str] | None, bridges: Se
 
 def _chosen(folder: Path, tables: Sequence[str] | None, bridges: Sequence[str] | None) -> list[_Published]:
     found = {}
-    for name in dict.fromkeys([*_FIRST, *SCHEMAS]):
+    for name in dict.fromkeys([*_FIRST, *PUBLISHED]):
         path = folder / f"{name}.parquet"
         if parts := [path] if path.is_file() else sorted(path.glob("*.parquet")):
             found[name] = _Published(name, parts, bridges)
@@ -76,7 +76,7 @@ def _chosen(folder: Path, tables: Sequence[str] | None, bridges: Sequence[str] |
         raise StudyError("there are no result tables here. Name the folder that `lcma run` wrote.", folder)
     names = list(dict.fromkeys(name.removesuffix(".parquet") for name in tables or found))
     for name in [name for name in names if name not in found][:1]:
-        mend = f"It has: {', '.join(found)}." if name in SCHEMAS else suggest(name, found)
+        mend = f"It has: {', '.join(found)}." if name in PUBLISHED else suggest(name, found)
         raise StudyError(f"this run has no table '{name}'. {mend}", folder)
     if bridges and "bridges" in found:
         everyone = _Published("bridges", found["bridges"].parts, None).batches(["bridge"])

@@ -3,17 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from lcma.report.wording import STRATEGIES, breach, counted, listed, money, number, percent, policy_name, short
-from lcma.results.overview import BASE, UNTREATED, Overview, where
-
-SCREENING = (
-    "This is screening, not assessment: it ranks bridges from their inventory ratings, and says of none that it is "
-    "safe or unsafe."
-)
-FIT = "Run `lcma fit` on your own inventories of two or more years: the shipped condition model is from two states."
+from lcma.report.wording import policy_name
+from lcma.results.overview import BASE, UNTREATED, Overview
+from lcma.wording import counted, listed, money, number, percent, short
 
 
 def scope(view: Overview) -> str:
@@ -29,17 +23,18 @@ def scope(view: Overview) -> str:
 def state(view: Overview) -> Iterator[str]:
     """How bad it gets without maintenance."""
     rows, horizon = view.untreated, view.about.horizon
-    index = f"{'notional ' * view.about.screening}reliability index"
-    for column, name, form in (("beta", index, ".2f"), ("availability", "availability", ".4g")):
-        if view.about.screening and column == "availability":
-            continue
+    words = view.about.presentation
+    measures = [("beta", words.index, ".2f")]
+    if words.shows_extremes:
+        measures.append(("availability", "availability", ".4g"))
+    for column, name, form in measures:
         if rows[f"lowest_{column}"].notna().any():
             row = rows.loc[rows[f"lowest_{column}"].idxmin()]
             today = [f"{number(row[f'{column}_now'], form)} in year 0"] * bool(horizon)
             detail = "; ".join([short(row["bridge"]), *today])
             yield f"Without maintenance the lowest {name} is {number(row[f'lowest_{column}'], form)} ({detail})."
     poor = {p: view.base("totals", policy=p).set_index("year")["poor_share"] for p in (UNTREATED, view.lead)}
-    if view.about.screening and poor[UNTREATED].notna().all():
+    if words.shows_ratings and poor[UNTREATED].notna().all():
         later = f", and {percent(poor[UNTREATED][horizon])} will be in year {horizon} without maintenance"
         if view.lead != UNTREATED:
             later += f" ({percent(poor[view.lead][horizon])} under the policy “{short(view.lead)}”)"
@@ -48,7 +43,7 @@ def state(view: Overview) -> Iterator[str]:
 
 def limits(view: Overview) -> Iterator[str]:
     for crossing in view.crossings:
-        (verb, limit), years = breach(crossing.indicator, crossing.limit, view.about), crossing.years
+        (verb, limit), years = crossing.limit.breach(view.about.currency), crossing.years
         first = listed([f"{short(bridge, 24)} in year {year}" for bridge, year in years[:3].items()], len(years))
         if not len(years):
             yield f"Untreated, no bridge {verb}s {limit}."
@@ -60,8 +55,8 @@ def limits(view: Overview) -> Iterator[str]:
 
 
 def actions(view: Overview, name: str) -> str:
-    expected = "expected " * (view.about.policies[name]["kind"] == "inspection")
-    return counted(view.outcomes.loc[(BASE, name), "actions"], f"{expected}action")
+    noun = "expected action" if view.about.policies[name].leaves_work_to_chance else "action"
+    return counted(view.outcomes.loc[(BASE, name), "actions"], noun)
 
 
 def policy(view: Overview, name: str) -> str:
@@ -76,7 +71,8 @@ def policy(view: Overview, name: str) -> str:
         some = f" (of {counted(row['with_risk'], 'bridge')})" * bool(row["with_risk"] < view.count)
         parts.append(f"risk left {money(row['risk'], currency)}{some}")
     if pd.notna(row["lowest_beta"]):
-        parts += [f"lowest index {number(row['lowest_beta'], '.2f')}"] * (not view.about.screening)
+        if view.about.presentation.shows_extremes:
+            parts.append(f"lowest index {number(row['lowest_beta'], '.2f')}")
     elif pd.notna(row["lowest_availability"]):
         parts.append(f"lowest availability {number(row['lowest_availability'], '.4g')}")
     if row["missed"] > 0:
@@ -100,72 +96,10 @@ def cheapest(view: Overview) -> Iterator[str]:
         yield f"Cost plus risk is least {text}.{missed * bool(rows['missed'][best])}"
 
 
-def optima(view: Overview) -> Iterator[str]:
-    for name in view.of_kind("optimal"):
-        rows = view.base("optimum", policy=name, limit=view.about.limits[name][1])
-        found, currency = rows[rows["cost"].notna()], view.about.currency
-        parts = []
-        if len(found):
-            cost, bound = found["cost"].sum(), found["lower_bound"].sum()
-            proof = f"lower bound {money(bound, currency)}, gap {percent(1 - bound / cost if cost else 0)}"
-            proof = "proven optimal, gap 0%" if (found["status"] == "optimal").all() else proof
-            parts.append(f"least cost {money(cost, currency)} ({proof})")
-        for status, text in (("impossible", "the limit is impossible"), ("no plan found", "no plan was found")):
-            if count := len(where(rows, status=status)):
-                parts.append(f"{text} for {counted(count, 'bridge')}")
-        if parts:
-            yield f"Optimal plan ({short(name)}): {'; '.join(parts)}."
-
-
-def fronts(view: Overview) -> Iterator[str]:
-    for name in view.of_kind("inspection"):
-        rows = view.base("pareto", policy=name)
-        if "count" in view.about.policies[name] and len(picks := where(rows, chosen=True)):
-            pick = picks.loc[picks["max_failure_rate"].fillna(np.inf).idxmax()]
-            own = where(rows, bridge=pick["bridge"])
-            yield (
-                f"Inspections ({short(name)}): {counted(len(own), 'plan')} on the "
-                f"{'exact' if pick['exact'] else 'approximate'} Pareto front of {short(pick['bridge'])}; the tables "
-                f"show years {', '.join(map(str, pick['years']))}, at an expected cost of "
-                f"{money(pick['expected_cost'], view.about.currency)} and a failure rate of at most "
-                f"{number(pick['max_failure_rate'])} a year."
-            )
-
-
-def _gain(plan: Any, nothing: Any, currency: str) -> str:
-    """Money that is not spent or lost is told apart from the value that the bridges still have at the horizon."""
-    saved, kept = nothing.risk - plan.risk - plan.cost, plan.residual - nothing.residual
-    if saved >= 0:
-        text = f"saves {money(saved, currency)} of cost plus risk over doing nothing"
-    else:
-        text = f"costs {money(-saved, currency)} more than the risk that it removes"
-    if kept:
-        text += (
-            f". It leaves the bridges worth {money(abs(kept), currency)} {'more' if kept > 0 else 'less'} at the "
-            f"horizon, for a net {'gain' if plan.saving >= 0 else 'loss'} of {money(abs(plan.saving), currency)}"
-        )
-    return text
-
-
-def budgets(view: Overview) -> Iterator[str]:
-    currency = view.about.currency
-    for name in view.of_kind("budget"):
-        if not (rows := view.strategies(name)):
-            continue
-        best, nothing = rows["optimal"], rows["do_nothing"]
-        proof = "no bound on the optimum" if pd.isna(best.gap) else f"gap {percent(best.gap)}"
-        yield (
-            f"With {money(best.annual, currency)} a year for {counted(len(best.budgets), 'year')} "
-            f"(policy “{short(name)}”), the best plan treats {counted(best.bridges_treated, 'bridge')} and "
-            f"{_gain(best, nothing, currency)} ({proof})."
-        )
-        gains = [
-            f"{money(max(best.saving - rows[other].saving, 0), currency)} over {STRATEGIES[other]}"
-            for other in ("worst_first", "benefit_cost")
-        ]
-        shown = view.about.policies[name]["strategy"]
-        also = f" The tables show the {STRATEGIES[shown]} plan." * (shown != "optimal")
-        yield f"Optimising gains {' and '.join(gains)} ranking.{also}"
+def of_policies(view: Overview) -> Iterator[str]:
+    """What each policy has to say for itself, the most prominent first."""
+    for name, policy in sorted(view.about.policies.items(), key=lambda named: -named[1].prominence):
+        yield from policy.findings(view, name)
 
 
 def scenarios(view: Overview) -> Iterator[str]:
@@ -195,18 +129,12 @@ def connections(view: Overview) -> Iterator[str]:
 def intake(view: Overview) -> Iterator[str]:
     """Rows that were not used, and values that were not given."""
     bridges, rejected = view.table("bridges"), view.table("rejected")
-    if len(rejected) or view.about.screening:
+    if len(rejected) or view.about.presentation.shows_ratings:
         filled = int((bridges["defaults"].fillna("") != "").sum()) if "defaults" in bridges else 0
         yield (
             f"Input: {counted(len(rejected), 'row')} rejected{' (see the table `rejected`)' * bool(len(rejected))}; "
             f"{counted(filled, 'bridge')} with values filled in by default."
         )
-
-
-def shipped_model(view: Overview) -> bool:
-    """Whether the bridges' condition may come from the model that ships with lcma."""
-    own = [note for note in view.notes if note.startswith("Condition model:")]
-    return view.about.screening and (not own or any("West Virginia" in note and "Delaware" in note for note in own))
 
 
 def place(view: Overview, row: Any) -> str:

@@ -7,15 +7,16 @@ import pandas as pd
 
 from lcma.report.chart import INK, Figure, Panel, Series
 from lcma.report.network_figures import first_of
-from lcma.report.wording import axis, policy_name, short
+from lcma.report.wording import axis, policy_name
 from lcma.results.overview import BASE, UNTREATED, Overview, where
+from lcma.wording import short
 
 _INPUTS, _POLICIES = 6, 6
 
 
 def inputs(view: Overview, bridge: str) -> Iterator[Figure]:
     """Different variables come before the same one in another component, and equal histories are drawn once."""
-    rows = where(view.results.read("inputs", [bridge]), scenario=BASE).fillna({"component": ""})
+    rows = where(view.rows_of("inputs", [bridge]), scenario=BASE).fillna({"component": ""})
     found: dict[tuple[str, bytes], tuple[list[str], pd.DataFrame]] = {}
     for _, own in rows.groupby(["component", "variable"], sort=False):
         mean = own["mean"].to_numpy()
@@ -48,7 +49,7 @@ def bounds(view: Overview, bridge: str, system: pd.DataFrame) -> Iterator[Figure
 
 def fitted(view: Overview, bridges: list[str]) -> Iterator[Figure]:
     """For the first of these bridges that has fits."""
-    rows = where(view.results.read("fitted", bridges), scenario=BASE)
+    rows = where(view.rows_of("fitted", bridges), scenario=BASE)
     for bridge in [bridge for bridge in bridges if len(where(rows, bridge=bridge))][:1]:
         panels = []
         for policy in view.policies[:_POLICIES]:

@@ -5,10 +5,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from lcma.evaluate.indicators import RELIABILITY
 from lcma.report import chart
 from lcma.report.chart import GREY, PALE, Figure, Panel, Series
-from lcma.report.wording import STRATEGIES, axis, policy_name, short, with_unit
-from lcma.results.overview import BASE, UNTREATED, Overview, where
+from lcma.report.wording import axis, policy_name, with_unit
+from lcma.results import tables
+from lcma.results.overview import BASE, STRATEGIES, UNTREATED, Overview, where
+from lcma.wording import short
 
 LINES = 13
 """The most policies or scenarios in one figure."""
@@ -37,14 +40,14 @@ def _panels(view: Overview, rows: pd.DataFrame, by: str, styles: Mapping[str, in
     beta, title = (
         ("beta_p10", "10th percentile of the bridges") if view.count >= _MANY else ("lowest_beta", "Lowest bridge")
     )
-    levels = {level for indicator, level in about.limits.values() if indicator == "reliability"}
+    levels = {limit.level for limit in about.limits.values() if limit.indicator == RELIABILITY}
     limits = [chart.limit("limit", level) for level in sorted(levels)]
     risks = _lines(rows, by, "risk", styles) if view.has("risk") else []
     condition = _lines(rows.assign(poor=100 * rows["poor_share"]), by, "poor", styles)
     return {
         "beta": Panel(axis("beta", about), _lines(rows, by, beta, styles) + limits, title * several),
         "risk": Panel(axis("risk", about), risks, "All bridges" * several, log=chart.wide_range(risks)),
-        "poor": Panel("Deck area in Poor condition (%)" if about.screening else "Expected unavailable (%)", condition),
+        "poor": Panel(about.presentation.unavailable_share, condition),
         "cost": Panel(axis("cumulative", about), _lines(rows, by, "discounted", styles), "All bridges" * several),
     }
 
@@ -74,7 +77,7 @@ def network(view: Overview) -> Iterator[Figure]:
 
 
 def condition(view: Overview) -> Iterator[Figure]:
-    if view.about.screening and view.about.horizon:
+    if view.about.presentation.shows_ratings and view.about.horizon:
         panels = _panels(view, view.base("totals"), "policy", chart.styles(view.policies, UNTREATED))
         caption = "Poor is a rating of 4 or less. No work is done beyond each policy's plan."
         yield Figure("condition", "Condition forecast", [panels["poor"]], caption)
@@ -121,7 +124,7 @@ def programme(view: Overview) -> Iterator[Figure]:
 
 def budgets(view: Overview) -> Iterator[Figure]:
     about, styles = view.about, chart.styles(STRATEGIES, "do_nothing")
-    for number, policy in enumerate(view.of_kind("budget")[:_BUDGETS], 1):
+    for number, policy in enumerate(view.publishing(tables.BUDGET)[:_BUDGETS], 1):
         rows = view.base("budget", policy=policy).dropna(subset="objective")
         rows = rows.drop_duplicates(["annual", "strategy"]).sort_values("annual")
         best = where(rows, strategy="optimal").set_index("annual")["objective"]
@@ -129,7 +132,7 @@ def budgets(view: Overview) -> Iterator[Figure]:
         gain = "Gain, with residual value" if rows["residual"].any() else "Saving over doing nothing"
         labels = {
             "risk": with_unit("Discounted risk left", about),
-            "poor": f"{'Deck area Poor' if about.screening else 'Unavailable'} in the last budget year (%)",
+            "poor": f"{about.presentation.unavailable} in the last budget year (%)",
             "saving": with_unit(gain, about),
             "excess": with_unit("Lost by not optimising", about),
         }

@@ -11,8 +11,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from lcma.report import chart, findings, model_figures, network_figures, page_data, page_tables, plan_figures
-from lcma.report.wording import counted, short
 from lcma.results.overview import UNTREATED, Overview
+from lcma.wording import counted, short
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("common.js", "chart.js", "table.js", "map.js", "bridge.js", "main.js")
@@ -74,7 +74,7 @@ def _coded(text: str) -> Markup:
 
 
 def _answer(view: Overview) -> Iterator[str]:
-    for sentences in (findings.limits, findings.state, findings.budgets, findings.optima, findings.fronts):
+    for sentences in (findings.limits, findings.state, findings.of_policies):
         yield from sentences(view)
     for sentences in (findings.cheapest, findings.scenarios, findings.connections):
         yield from sentences(view)
@@ -108,8 +108,6 @@ def _assumptions(view: Overview, bridges: page_data.Bridges) -> Iterator[str]:
             "Higher is safer: 3 is a yearly probability of failure of 1 in 740, and 4 of 1 in 32,000."
         )
         yield "The cumulative probability of failure treats the years as independent, which usually overstates it."
-    if about.screening:
-        yield "A rated bridge's availability is the probability that none of its parts is Poor (rated 4 or less)."
-    elif system["availability"].notna().any():
-        yield "Availability is the probability that a bridge is in service; hazard is its yearly rate of leaving it."
+    if system["availability"].notna().any():
+        yield about.presentation.availability_means
     yield f"Whatever was sampled used the seed {about.seed}."

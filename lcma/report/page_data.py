@@ -10,8 +10,9 @@ from lcma.arrays import Array, distinct
 from lcma.report import chart, profiles
 from lcma.report.chart import Figure, Panel
 from lcma.report.profiles import Profile
-from lcma.report.wording import policy_name, short, with_unit
+from lcma.report.wording import policy_name, with_unit
 from lcma.results.overview import UNTREATED, Overview
+from lcma.wording import short
 
 LISTED = 20_000
 """The most bridges in the table and on the map."""
@@ -62,7 +63,7 @@ class Bridges:
         steps = view.table("schedule")["bridge"].value_counts().reindex(profiled, fill_value=0).cumsum()
         self.profiled = profiled[: max(int((steps <= _STEPS).sum()), 1)]
         self.detailed = self.profiled[: int(np.clip(_DETAILED // rows, 1, 100))]
-        self.system = view.results.read("system", self.profiled)
+        self.system = view.rows_of("system", self.profiled)
         self.index = pd.Index(self.listed)
         known = view.table("bridges")
         self.facts = known[known["bridge"].isin(self.listed)].set_index("bridge").reindex(self.index)
@@ -108,19 +109,20 @@ class Bridges:
             own[own["bridge"].isin(self.listed)].set_index("bridge").reindex(self.index)
             for own in (view.base("summary", policy=name) for name in view.policies)
         ]
-        none, index = rows[view.policies.index(UNTREATED)], "Notional β" if about.screening else "β"
+        words = about.presentation
+        none, index = rows[view.policies.index(UNTREATED)], words.index_symbol
         crossed = pd.DataFrame({n: c.years.reindex(self.index) for n, c in enumerate(view.crossings)}, self.index)
         ratings = [self._numbers(f"{part}_rating") for part in ("deck", "superstructure", "substructure", "culvert")]
         later, priced = about.horizon > 0, view.has("risk")
         plain = [
             (with_unit("Risk", about), "amount", none["risk"], priced),
             ("First year past a limit", "year", crossed.astype(float).min(axis=1), True),
-            ("Lowest rating", "whole", np.fmin.reduce(ratings), about.screening),
+            ("Lowest rating", "whole", np.fmin.reduce(ratings), words.shows_ratings),
             (f"{index} in year 0", "index", none["beta_now"], True),
-            (f"Lowest {index}", "index", none["lowest_beta"], later and not about.screening),
-            ("Lowest availability", "share", none["lowest_availability"], not about.screening),
+            (f"Lowest {index}", "index", none["lowest_beta"], later and words.shows_extremes),
+            ("Lowest availability", "share", none["lowest_availability"], words.shows_extremes),
             ("Age (years)", "whole", self._numbers("age"), self._numbers("age").any()),
-            ("Vehicles a day", "whole", self._numbers("adt"), about.screening),
+            ("Vehicles a day", "whole", self._numbers("adt"), words.shows_ratings),
         ]
         steps = view.base("schedule")
         first = steps[steps["bridge"].isin(self.listed)].groupby(["policy", "bridge"])["year"].min().unstack("policy")
@@ -129,7 +131,7 @@ class Bridges:
             ("First work (year)", "year", [first[name] for name in view.policies], True),
             (with_unit("Cost", about), "amount", [own["cost"] for own in rows], view.has("cost")),
             (with_unit("Risk left", about), "amount", [own["risk"] for own in rows], priced),
-            (f"Lowest {index}", "index", [own["lowest_beta"] for own in rows], not about.screening),
+            (f"Lowest {index}", "index", [own["lowest_beta"] for own in rows], words.shows_extremes),
             ("Limit missed (year)", "year", [own["first_year_past_limit"] for own in rows], True),
         ]
         return [

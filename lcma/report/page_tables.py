@@ -6,21 +6,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from lcma.report import findings
-from lcma.report.wording import (
-    MISSING,
-    STRATEGIES,
-    amount,
-    breach,
-    counted,
-    money,
-    number,
-    percent,
-    policy_name,
-    policy_rule,
-    short,
-    with_unit,
-)
-from lcma.results.overview import BASE, HEADINGS, INFORMATIVE, UNTREATED, Overview
+from lcma.report.wording import policy_name, with_unit
+from lcma.results import tables
+from lcma.results.overview import BASE, HEADINGS, INFORMATIVE, STRATEGIES, UNTREATED, Overview
+from lcma.wording import MISSING, amount, counted, money, number, percent, short
 
 ROWS = 200
 """The most rows of a table, and of a kind of warning."""
@@ -56,7 +45,7 @@ def headline(view: Overview) -> Iterator[tuple[str, str]]:
     about, rows = view.about, view.outcomes.loc[BASE]
     if view.crossings:
         crossing = view.crossings[0]
-        verb, limit = breach(crossing.indicator, crossing.limit, about)
+        verb, limit = crossing.limit.breach(about.currency)
         if not len(years := crossing.years):
             yield "No bridge", f"{verb}s {limit} without maintenance"
         elif view.count == 1:
@@ -64,7 +53,7 @@ def headline(view: Overview) -> Iterator[tuple[str, str]]:
         else:
             text = f"bridges {verb} {limit} without maintenance, the first in year {years.iloc[0]}"
             yield f"{len(years):,} of {view.count:,}", text
-    elif about.screening and "poor" in (bridges := view.table("bridges")):
+    elif about.presentation.shows_ratings and "poor" in (bridges := view.table("bridges")):
         yield f"{int(bridges['poor'].eq(True).sum()):,} of {view.count:,}", "bridges are rated Poor today"
     else:
         for column, name in (("lowest_beta", "reliability index"), ("lowest_availability", "availability")):
@@ -92,7 +81,7 @@ def _outcomes(view: Overview, rows: pd.DataFrame) -> dict[str, Sequence[str]]:
     found |= {with_unit(title, about): _each(rows[name]) for name, title in amounts.items() if view.has(name)}
     if view.has("risk") and view.has("cost"):
         found[with_unit("Cost plus risk", about)] = _each(rows["total"])
-    if not about.screening:
+    if about.presentation.shows_extremes:
         found["Lowest β"] = _each(rows["lowest_beta"], ".2f")
         found["Lowest availability"] = _each(rows["lowest_availability"], ".4f")
     found["Its limit"] = [
@@ -106,7 +95,7 @@ def policies(view: Overview) -> Table:
     rows = view.outcomes.loc[[BASE]]
     names: dict[str, Sequence[str]] = {
         "Policy": [policy_name(name) for name in view.policies],
-        "Rule": [policy_rule(name, view.about) for name in view.policies],
+        "Rule": [policy.rule(view.about.currency) for policy in view.about.policies.values()],
     }
     note = "Risk is the probability of failure times its consequences, summed over the years." * view.has("risk")
     return Table("", names | _outcomes(view, rows), 2, note, (rows["missed"] > 0).tolist())
@@ -124,7 +113,7 @@ def scenarios(view: Overview) -> Table:
 
 def programme(view: Overview, policy: str) -> Table:
     """By year, and within a year the work that removes most risk, is likeliest or costs most comes first."""
-    about, name = view.about, "programme" if policy in view.of_kind("budget") else "schedule"
+    about, name = view.about, view.about.policies[policy].work_table.name
     steps, room = view.base(name, policy=policy), max(_WORK // max(len(view.policies) - 1, 1), 30)
     order = "risk_removed" if "risk_removed" in steps else "probability" if (steps["probability"] < 1).any() else "cost"
     rows = steps.nsmallest(room, "year", keep="all").sort_values(
@@ -153,7 +142,7 @@ def programme(view: Overview, policy: str) -> Table:
 
 def budgets(view: Overview) -> Iterator[Table]:
     about = view.about
-    for name in view.of_kind("budget"):
+    for name in view.publishing(tables.BUDGET):
         rows = view.base("budget", policy=name, main=True)
         amounts = {
             "cost": "Cost of work and to road users" if view.has("user_cost") else "Cost",
@@ -168,7 +157,7 @@ def budgets(view: Overview) -> Iterator[Table]:
         }
         columns |= {with_unit(title, about): _each(rows[key]) for key, title in amounts.items() if rows[key].any()}
         columns["Gap"] = [percent(gap) for gap in rows["gap"]]
-        poor = f"{'Deck area Poor' if about.screening else 'Unavailable'} in the last budget year"
+        poor = f"{about.presentation.unavailable} in the last budget year"
         columns[poor] = [percent(share) for share in rows["poor_share"]]
         note = "The gap is the most that any other choice of plans could add, as a share of the saving."
         for row in view.base("budget", policy=name).dropna(subset="note").itertuples():

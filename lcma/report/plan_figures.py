@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lcma.evaluate.indicators import Indicator
 from lcma.report import chart
 from lcma.report.chart import INK, Figure, Panel, Series
 from lcma.report.network_figures import LINES, first_of
-from lcma.report.wording import COLUMN, axis, listed, percent, policy_name, short, with_unit
+from lcma.report.wording import axis, policy_name, with_unit
+from lcma.results import tables
 from lcma.results.overview import BASE, UNTREATED, Overview, where
+from lcma.wording import listed, percent, short
 
 _ROWS, _PANELS = 48, 4
 
@@ -45,20 +48,21 @@ def cost_of_safety(view: Overview) -> Iterator[Figure]:
     bridges, caption = _worst_of(view, curves, _PANELS)
     panels = []
     for bridge in bridges:
-        by_indicator: dict[str, list[Series]] = {}
+        by_indicator: dict[Indicator, list[Series]] = {}
         for policy, own in where(curves, bridge=bridge).sort_values("limit").groupby("policy"):
             name, x = str(policy), own["limit"]
-            series = by_indicator.setdefault(about.limits[name][0], [])
+            series = by_indicator.setdefault(about.limits[name].indicator, [])
             series.append(Series(policy_name(name), x, own["cost"], styles[name], marks=x.tolist()))
             if (own["gap"] > 1e-6).any():
                 series.append(Series("down to the lower bound", x, own["cost"], INK, "band", own["lower_bound"]))
         for indicator, series in by_indicator.items():
-            x_label = f"Limit: {axis(COLUMN[indicator], about)}"
+            x_label = f"Limit: {axis(indicator.column, about)}"
             panels.append(Panel(with_unit("Least discounted cost", about), series, bridge, x_label, years=False))
     yield Figure("optimum", "The least cost of each limit", panels[:_PANELS], caption.strip())
 
     rows, panels = view.outcomes.loc[BASE].iloc[:LINES], []
-    for column in ("beta", "availability") if len(rows) > 2 and view.has("cost") and not about.screening else ():
+    is_telling = len(rows) > 2 and view.has("cost") and about.presentation.shows_extremes
+    for column in ("beta", "availability") if is_telling else ():
         points = [
             Series(policy_name(name), [row["cost"]], [row[f"lowest_{column}"]], styles[name], "points")  # type: ignore[arg-type]
             for name, row in rows.iterrows()
@@ -74,7 +78,7 @@ def fronts(view: Overview) -> Iterator[Figure]:
     panels = []
     for bridge in bridges:
         series = []
-        for policy in view.of_kind("inspection")[:LINES]:
+        for policy in view.publishing(tables.PARETO)[:LINES]:
             own = where(rows, bridge=bridge, policy=policy).sort_values("expected_cost")
             if len(own):
                 x, label = own["expected_cost"], policy_name(policy) + " (approximate)" * (not own["exact"].all())
@@ -90,15 +94,15 @@ def fronts(view: Overview) -> Iterator[Figure]:
 
 def branches(view: Overview, count: int) -> Iterator[Figure]:
     """For the worst bridges and the first policies, `count` figures in all."""
-    policies = sorted(view.of_kind("inspection"), key=lambda name: "count" not in view.about.policies[name])
+    policies = sorted(view.publishing(tables.PARETO), key=lambda name: -view.about.policies[name].prominence)
     chosen = view.base("pareto", chosen=True)
     bridges = _worst_of(view, chosen, count)[0]
     if not bridges:
         return
-    tables = [where(view.results.read(name, bridges), scenario=BASE) for name in ("branches", "system", "costs")]
+    frames = [where(view.rows_of(name, bridges), scenario=BASE) for name in ("branches", "system", "costs")]
     pairs = [(b, p) for p in policies for b in bridges if len(where(chosen, bridge=b, policy=p))]
     for number, (bridge, policy) in enumerate(pairs[:count], 1):
-        tree, system, costs = (where(rows, bridge=bridge, policy=policy) for rows in tables)
+        tree, system, costs = (where(rows, bridge=bridge, policy=policy) for rows in frames)
         rates, spent = [], []
         for style, (_, own) in enumerate(tree.groupby("branch")):
             steps = [step.split(": ", 1) for step in own["actions"].iloc[0].split("; ") if ": " in step]

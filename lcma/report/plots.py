@@ -27,7 +27,7 @@ def _figures(view: Overview) -> Iterator[Figure]:
     yield from plan_figures.fronts(view)
     yield from plan_figures.branches(view, WORST)
     bridges, policies = view.worst(WORST if view.count <= WORST else WORST - 1), view.policies[:LINES]
-    system, worst = view.results.read("system", bridges), bridges[0]
+    system, worst = view.rows_of("system", bridges), bridges[0]
     indicators = profiles.indicators(view, system)
     indicators.caption += first_of(LINES, len(view.policies), "policies")
     for rank, bridge in enumerate(bridges, 1):

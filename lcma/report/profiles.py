@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array
+from lcma.evaluate.indicators import HAZARD, INDICATORS
 from lcma.report import chart
 from lcma.report.chart import PALE, Figure, Kind, Panel, Series
-from lcma.report.wording import COLUMN, axis, policy_name, short
+from lcma.report.wording import axis, policy_name
 from lcma.results.overview import BASE, UNTREATED, Overview, where
+from lcma.wording import short
 
 OTHERS = "others"
 _CASE = ["scenario", "bridge", "policy"]
@@ -114,13 +116,14 @@ def _several(curves: Curves) -> Curves:
 
 def indicators(view: Overview, system: pd.DataFrame) -> Profile:
     long, found, about = _Long(system, view), [], view.about
-    for indicator, column in COLUMN.items():
-        levels = sorted({level for own, level in about.limits.values() if own == indicator})
-        if about.screening and column == "hazard" and not levels:
+    for indicator in INDICATORS.values():
+        column = indicator.column
+        levels = sorted({limit.level for limit in about.limits.values() if limit.indicator == indicator})
+        if indicator == HAZARD and not levels and not about.presentation.shows_extremes:
             continue
         limits = [chart.limit("limit", level) for level in levels]
         curves = long.curves(column, Panel(axis(column, about), limits, log=column == "risk"))
-        curves.faint = [name for name, (own, _) in about.limits.items() if levels and own != indicator]
+        curves.faint = [name for name, limit in about.limits.items() if levels and limit.indicator != indicator]
         found.append(curves)
     caption = "Markers show years of work, with the value after it. A policy without work on this bridge is left out."
     caption = caption * view.has("actions") + " Faint policies limit another indicator." * any(c.faint for c in found)
@@ -139,7 +142,7 @@ def survival(view: Overview, system: pd.DataFrame) -> Profile:
 
 
 def spending(view: Overview, bridges: list[str]) -> Profile:
-    costs = view.results.read("costs", bridges)
+    costs = view.rows_of("costs", bridges)
     curves = _Long(costs, view).curves("cumulative", Panel(axis("cumulative", view.about)), "step")
     return Profile("costs", "Cost", [_rows(curves, np.flatnonzero(curves.values[:, -1] > 0))])
 
@@ -147,7 +150,7 @@ def spending(view: Overview, bridges: list[str]) -> Profile:
 def parts(view: Overview, bridges: list[str]) -> list[Profile]:
     """Components, their importance, their failure modes, and the variables that drive the weakest modes."""
     about = view.about
-    components = _Long(view.results.read("components", bridges), view, "component")
+    components = _Long(view.rows_of("components", bridges), view, "component")
 
     def of_components(column: str, panel: Panel, kind: Kind = "line") -> Curves:
         curves = _several(components.curves(column, panel, kind))
@@ -162,7 +165,7 @@ def parts(view: Overview, bridges: list[str]) -> list[Profile]:
     shares = [
         of_components(column, Panel("Importance", title=f"For {title}"), "area") for column, title in factors.items()
     ]
-    modes = _Long(view.results.read("modes", bridges), view, "component", "mode")
+    modes = _Long(view.rows_of("modes", bridges), view, "component", "mode")
     betas = modes.curves("beta", Panel(axis("beta", about)))
     split = betas.keys.assign(split=betas.keys.duplicated([*_CASE, "component"])).groupby(_CASE)["split"]
     several = _rows(betas, np.flatnonzero(split.transform("any")))
@@ -184,7 +187,7 @@ def _variables(view: Overview, bridges: list[str], betas: Curves) -> Curves:
     """Of modes that are alike, such as those of equal girders, one speaks for all."""
     modes = betas.keys.assign(lowest=np.nanmin(betas.values, axis=1).round(6)).drop_duplicates([*_CASE, "lowest"])
     weakest = modes[_ranks(modes, -modes["lowest"].to_numpy(), _CASE) < _MODES].sort_values("lowest", kind="stable")
-    rows = weakest.merge(view.results.read("variables", bridges), on=[*_CASE, "component", "mode"])
+    rows = weakest.merge(view.rows_of("variables", bridges), on=[*_CASE, "component", "mode"])
     long = _Long(rows.assign(title=_mode_names(rows)), view, "title", "variable")
     curves = long.curves("share", Panel("Share of the variance"), "area")
     return _named(curves, curves.keys["variable"])

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from lcma.report import findings
-from lcma.report.wording import counted, policy_name, short
+from lcma.report.wording import policy_name
 from lcma.results.overview import HEADINGS, INFORMATIVE, Overview
+from lcma.wording import counted, short
 
 LINES = 35
 _MESSAGE = 400
@@ -14,7 +15,7 @@ def summary(view: Overview) -> str:
     """What casts doubt on the results is never cut. The longest of the other lists give way to keep it short."""
     about = view.about
     head = [f"{short(about.title, 80) or 'Study'}: {findings.scope(view)}."]
-    head += [findings.SCREENING] * about.screening + list(findings.state(view))
+    head += [*about.presentation.caveats, *findings.state(view)]
     terms = [f"money discounted at {about.discount_rate * 100:g}%"] * bool(about.discount_rate)
     terms += ["risk counts a failure again in every year"] * bool(view.has("risk") and about.horizon)
     terms += ["base scenario"] * (len(view.scenarios) > 1)
@@ -24,16 +25,14 @@ def summary(view: Overview) -> str:
         "limit": list(findings.limits(view)),
         "policy": policies,
         "finding": [
-            *findings.budgets(view),
-            *findings.optima(view),
-            *findings.fronts(view),
+            *findings.of_policies(view),
             *findings.cheapest(view),
             *findings.scenarios(view),
             *findings.connections(view),
         ],
         "note": [f"Note: {short(note, _MESSAGE)}" for note in view.notes if not note.startswith("Condition model:")],
     }
-    intake = [*findings.intake(view), *[findings.FIT] * findings.shipped_model(view)]
+    intake = [*findings.intake(view), *about.presentation.advice]
     doubts = list(_doubts(view))
     room = {name: len(lines) for name, lines in lists.items()}
     while sum(room.values()) > max(LINES - len(head) - len(intake) - len(doubts) - 3, 2 * len(room)):

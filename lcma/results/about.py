@@ -1,18 +1,73 @@
 """What the report needs to know of a study beside its tables."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from enum import IntEnum
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 import pandas as pd
+
+from lcma.evaluate.indicators import Limit
+from lcma.results.schema import Table
+
+if TYPE_CHECKING:
+    from lcma.results.overview import Overview
+
+
+class Prominence(IntEnum):
+    """Of the policies that do any work, the report leads with the most prominent."""
+
+    PLAIN = 0
+    FRONT = 1
+    LIMIT = 2
+    RELIABILITY_LIMIT = 3
+    OPTIMUM = 4
+    RELIABILITY_OPTIMUM = 5
+    NETWORK = 6
+
+
+class Described(Protocol):
+    """A policy as the report sees it. `policies.base.Policy` says what each member means."""
+
+    tables: ClassVar[tuple[Table, ...]]
+    work_table: ClassVar[Table]
+    leaves_work_to_chance: ClassVar[bool]
+
+    @property
+    def kept_limit(self) -> Limit | None: ...
+    @property
+    def prominence(self) -> Prominence: ...
+    def rule(self, currency: str) -> str: ...
+    def findings(self, view: Overview, name: str) -> Iterator[str]: ...
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """What the results mean, in the report's words. The defaults are those of models that the user wrote."""
+
+    kind: str = "Life-cycle study"
+    caveats: tuple[str, ...] = ()
+    """What must be said before any result."""
+    advice: tuple[str, ...] = ()
+    """On how to improve the input."""
+    index: str = "reliability index"
+    index_symbol: str = "β"
+    availability: str = "Availability"
+    availability_means: str = (
+        "Availability is the probability that a bridge is in service; hazard is its yearly rate of leaving it."
+    )
+    unavailable: str = "Unavailable"
+    unavailable_share: str = "Expected unavailable (%)"
+    shows_extremes: bool = True
+    """Whether the lowest index and availability, and the hazard, are figures to judge a policy by."""
+    shows_ratings: bool = False
+    """Whether the bridges have condition ratings, traffic counts and defaults, and a share that is Poor."""
 
 
 @dataclass(frozen=True, eq=False)
 class About:
-    """`policies` holds each policy's keys, and `limits` the indicator and limit of those that have one.
-
-    `roads` has a row (x0, y0, x1, y1, bridge) for each link of a network whose nodes have coordinates.
-    """
-
     title: str
     currency: str
     horizon: int
@@ -21,7 +76,13 @@ class About:
     method: str
     system_method: str
     scenarios: list[str]
-    policies: dict[str, dict[str, Any]]
-    limits: dict[str, tuple[str, float]]
-    screening: bool
+    policies: dict[str, Described]
+    """With `none` first."""
+    presentation: Presentation
     roads: pd.DataFrame
+    """A row (x0, y0, x1, y1, bridge) for each link of a network whose nodes have coordinates."""
+
+    @property
+    def limits(self) -> dict[str, Limit]:
+        """Of the policies that keep one."""
+        return {name: policy.kept_limit for name, policy in self.policies.items() if policy.kept_limit}

@@ -1,5 +1,6 @@
 """The small tables of a study, and what the summary, the figures and the page all take from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lcma.evaluate.indicators import RELIABILITY, Limit
 from lcma.results.about import About
-from lcma.results.tables import Tables
+from lcma.results.schema import Table, Tables
+from lcma.results.tables import published
 
 BASE, UNTREATED = "base", "none"
 INFORMATIVE = ("sampled", "traffic")
@@ -24,6 +27,12 @@ HEADINGS = {
     "not proven": "not proven best",
 }
 """The kinds of warning, the gravest first."""
+STRATEGIES = {
+    "optimal": "optimal",
+    "benefit_cost": "benefit-cost",
+    "worst_first": "worst first",
+    "do_nothing": "do nothing",
+}
 _RANKED_BY = {
     "risk": "highest discounted risk",
     "lowest_beta": "lowest reliability index",
@@ -42,8 +51,7 @@ def where(frame: pd.DataFrame, **keys: object) -> pd.DataFrame:
 class Crossing:
     """The bridges that pass one limit without maintenance: their first year past it by id, the earliest first."""
 
-    indicator: str
-    limit: float
+    limit: Limit
     years: pd.Series
 
 
@@ -59,8 +67,12 @@ class Overview:
     def table(self, name: str) -> pd.DataFrame:
         """A whole table: only for those without a row for each bridge and year."""
         if name not in self._read:
-            self._read[name] = self.results.read(name)
+            self._read[name] = self.results.read(published(name))
         return self._read[name]
+
+    def rows_of(self, name: str, bridges: Sequence[str]) -> pd.DataFrame:
+        """Some bridges' rows of a table of any size."""
+        return self.results.read(published(name), bridges)
 
     def base(self, name: str, **keys: object) -> pd.DataFrame:
         return where(self.table(name), scenario=BASE, **keys)
@@ -90,14 +102,11 @@ class Overview:
 
     @cached_property
     def lead(self) -> str:
-        """The policy to show first: a budget, else an optimal plan, else a limit on beta, else the best that acts."""
+        """The policy to show first: the most prominent of those that do any work, and then the best."""
 
         def rank(name: str) -> tuple[float, ...]:
-            kind, indicator = self.about.policies[name]["kind"], self.about.limits.get(name, ("", 0))[0]
-            row = self.outcomes.loc[(BASE, name)].fillna(0)
-            chosen = kind == "budget", kind == "optimal", indicator == "reliability", bool(indicator)
-            front = "count" in self.about.policies[name]
-            return row["actions"] > 0, *chosen, front, -row["total"], row["lowest_beta"], row["lowest_availability"]
+            row, prominence = self.outcomes.loc[(BASE, name)].fillna(0), self.about.policies[name].prominence
+            return row["actions"] > 0, prominence, -row["total"], row["lowest_beta"], row["lowest_availability"]
 
         return max(self.policies, key=rank)
 
@@ -119,11 +128,13 @@ class Overview:
     @cached_property
     def crossings(self) -> list[Crossing]:
         found = []
-        for indicator, limit in sorted(set(self.about.limits.values()), key=lambda one: (one[0] != "reliability", one)):
-            own = [self.base("summary", policy=p) for p, one in self.about.limits.items() if one == (indicator, limit)]
+        limits = self.about.limits
+        by_name = sorted(set(limits.values()), key=lambda limit: (limit.indicator.name, limit.level))
+        for limit in sorted(by_name, key=lambda limit: limit.indicator != RELIABILITY):
+            own = [self.base("summary", policy=name) for name in limits if limits[name] == limit]
             years = pd.concat(own).set_index("bridge")["first_year_past_limit_untreated"].dropna()
             years = years[~years.index.duplicated()].sort_index().sort_values(kind="stable")
-            found.append(Crossing(indicator, limit, years))
+            found.append(Crossing(limit, years))
         return found
 
     @cached_property
@@ -137,8 +148,9 @@ class Overview:
     def notes(self) -> list[str]:
         return where(self.table("warnings"), kind="note")["message"].tolist()
 
-    def of_kind(self, kind: str) -> list[str]:
-        return [name for name, keys in self.about.policies.items() if keys["kind"] == kind]
+    def publishing(self, table: Table) -> list[str]:
+        """The policies that have this table of their own."""
+        return [name for name, policy in self.about.policies.items() if table in policy.tables]
 
     def strategies(self, policy: str) -> dict[str, Any]:
         """The rows of `budget` at the policy's own budget, by strategy."""

@@ -1,96 +1,383 @@
-"""The result tables: their columns and types. docs/results.md says what each means."""
+"""The published tables. Their Arrow metadata and docs/tables.md are both made from these declarations."""
 
-from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any, Protocol
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-
-from lcma.arrays import Array
+from lcma.errors import suggest
+from lcma.results.schema import Column, Table
 
 FORMAT = 1
 
-_KEYS = "scenario:str bridge:str policy:str"
-_RISKS = "risk direct_risk indirect_risk"
-_FIT = "{0}_dist:str {0}_mean {0}_std {0}_ks"
-_COLUMNS = {
-    "system": f"{_KEYS} year:int pf beta cov {_RISKS} cumulative_pf availability hazard survivor past_limit:boolean",
-    "components": f"{_KEYS} year:int component:str age pf beta cov {_RISKS} availability hazard survivor importance "
-    "reliability_importance risk_importance hazard_importance",
-    "schedule": f"{_KEYS} year:int action:str components:str cost user_cost probability",
-    "costs": f"{_KEYS} year:int cost discounted cumulative user_cost",
-    "summary": f"{_KEYS} actions cost user_cost risk beta_now lowest_beta availability_now lowest_availability "
-    "risk_now first_year_past_limit:Int64 first_year_past_limit_untreated:Int64",
-    "totals": "scenario:str policy:str year:int bridges:int cost discounted risk discounted_risk lowest_beta beta_p10 "
-    "median_beta mean_availability poor_share past_limit",
-    "modes": f"{_KEYS} year:int component:str mode:str pf beta cov form_beta method:str",
-    "variables": f"{_KEYS} year:int component:str mode:str variable:str alpha share design_value",
-    "inputs": "scenario:str bridge:str year:int component:str variable:str mean std p05 median p95",
-    "check": f"{_KEYS} year:int case:str component:str beta sampled_beta cov difference flagged:bool undefined_share",
-    "fits": f"{_KEYS} year:int component:str mode:str {_FIT.format('resistance')} {_FIT.format('load')} beta",
-    "fitted": f"{_KEYS} year:int beta direct_beta",
-    "optimum": f"{_KEYS} limit status:str cost lower_bound gap plan:str first_failing_year:Int64 best_value",
-    "pareto": f"{_KEYS} years:object max_failure_rate expected_cost exact:bool chosen:bool",
-    "branches": f"{_KEYS} branch:int probability actions:str year:int pf cumulative",
-    "budget": "scenario:str policy:str annual strategy:str main:bool shown:bool cost risk residual objective saving "
-    "lower_bound gap poor_share bridges_treated:Int64 budgets:object spending:object note:str",
-    "programme": f"{_KEYS} year:int action:str cost risk_removed",
-    "connectivity": "scenario:str policy:str connection:str year:int cut_off error",
-    "connectivity_importance": f"{_KEYS} connection:str year:int importance contribution",
-    "warnings": f"{_KEYS} year:Int64 kind:str message:str",
-    "bridges": "bridge:str model:str",
-    "rejected": "line:int reason:str file:str id:str",
-}
-SCHEMAS = {
-    name: {column.partition(":")[0]: column.partition(":")[2] or "float" for column in columns.split()}
-    for name, columns in _COLUMNS.items()
-}
-ALWAYS = ("system", "components", "schedule", "costs", "pareto", "bridges", "rejected", "warnings")
-"""These are published even if they have no rows."""
+MONEY, PRESENT_VALUE, MONEY_A_YEAR = "money", "money, discounted", "money a year"
+YEARLY, YEARS = "a year", "years"
+OF_INDICATOR, OF_VARIABLE, TRIP_TIME = "the indicator's", "the variable's", "trips × the network's time"
 
 
-class Tables(Protocol):
-    def read(self, name: str, bridges: Sequence[str] | None = None) -> pd.DataFrame:
-        """A table, or its rows for some bridges. One that is not there has no rows."""
+def _text(name: str, description: str) -> Column:
+    return Column(name, description, dtype="str")
 
 
-def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
-    """A column of text, without making a Python string for each row."""
-    return pd.array(values, dtype="str").take(positions)
+def _optional(column: Column) -> Column:
+    return replace(column, is_optional=True)
 
 
-def table(name: str, columns: Mapping[str, Any] | pd.DataFrame | None = None) -> pd.DataFrame:
-    """A table in its published form. A single value stands for every row, and a column that is absent is null.
+SCENARIO = _text("scenario", "The scenario; `base` is the study as it is written.")
+BRIDGE = _text("bridge", "The bridge's id.")
+POLICY = _text("policy", "The policy; `none` is no maintenance.")
+KEYS = (SCENARIO, BRIDGE, POLICY)
+YEAR = Column("year", "The year, counted from the start of the study.", dtype="int")
+_COMPONENT = _text("component", "The component's name.")
+_MODE = _text("mode", "The failure mode's name.")
+_VARIABLE = _text("variable", "The variable's name.")
+_ACTION = _text("action", "The action's name.")
+_CONNECTION = _text("connection", "The name of the pair of places.")
 
-    Such columns take no memory, and cannot be written to until the table is copied.
-    """
-    given = {
-        column: getattr(values, "array", values) for column, values in ({} if columns is None else columns).items()
-    }
-    count = next((len(values) for values in given.values() if np.ndim(values)), 0)
-    if not count and given.keys() <= SCHEMAS[name].keys():
-        return _empty(name).copy(deep=False)
-    made = {column: _column(given.pop(column, None), kind, count) for column, kind in SCHEMAS[name].items()}
-    return pd.DataFrame(made | given, copy=False)
+_PF = Column("pf", "The probability of failure.", YEARLY)
+_BETA = Column("beta", "The reliability index.")
+_COV = Column("cov", "The coefficient of variation of a sampled pf.")
+_RISKS = (
+    Column("risk", "The sum of the direct and the indirect risk.", MONEY_A_YEAR),
+    Column("direct_risk", "The probability of failure times the cost of rebuilding.", MONEY_A_YEAR),
+    Column("indirect_risk", "The probability of failure times all other consequences.", MONEY_A_YEAR),
+)
+_LIFETIMES = (
+    Column("availability", "The probability of being in service, from the lifetimes."),
+    Column("hazard", "The rate of leaving service.", YEARLY),
+    Column("survivor", "The probability of never having failed, whatever was renewed since."),
+)
+_COST = Column("cost", "The cost of the work.", MONEY)
+_USER_COST = Column("user_cost", "What the work costs road users.", MONEY)
+_DISCOUNTED = Column("discounted", "The cost of the work in year 0's terms.", PRESENT_VALUE)
+_CUMULATIVE = Column("cumulative", "The cost up to and including this year.", PRESENT_VALUE)
+
+SYSTEM = Table(
+    "system",
+    "Each bridge as a whole, year by year.",
+    (
+        *KEYS,
+        YEAR,
+        _PF,
+        _BETA,
+        _COV,
+        *_RISKS,
+        Column("cumulative_pf", "The probability of a failure up to this year, if the years were independent."),
+        *_LIFETIMES,
+        Column("past_limit", "Whether the policy's limit is broken.", dtype="boolean"),
+        _optional(Column("beta_exact", "Under a classical `system_method`, the index by the exact one.")),
+        _optional(Column("pf_lower", "Ditlevsen's lower bound, under that `system_method`.", YEARLY)),
+        _optional(Column("pf_upper", "Ditlevsen's upper bound, under that `system_method`.", YEARLY)),
+    ),
+    is_always_written=True,
+)
+COMPONENTS = Table(
+    "components",
+    "Each component, year by year.",
+    (
+        *KEYS,
+        YEAR,
+        _COMPONENT,
+        Column("age", "The age; after a pause of random length, its mean.", YEARS),
+        _PF,
+        _BETA,
+        _COV,
+        *_RISKS,
+        *_LIFETIMES,
+        Column("importance", "Its share of Birnbaum's importance, from the lifetimes if there are any."),
+        Column("reliability_importance", "Its share of Birnbaum's importance, from the limit states."),
+        Column("risk_importance", "Its share of the components' risks."),
+        Column("hazard_importance", "Its share of the system's hazard."),
+    ),
+    is_always_written=True,
+)
+SCHEDULE = Table(
+    "schedule",
+    "Each action that is taken.",
+    (
+        *KEYS,
+        YEAR,
+        _ACTION,
+        _text("components", "The components that it treats."),
+        _COST,
+        _USER_COST,
+        Column("probability", "Below 1 only after an inspection; the costs are then expected ones."),
+    ),
+    is_always_written=True,
+)
+COSTS = Table(
+    "costs",
+    "What is spent on each bridge, year by year.",
+    (*KEYS, YEAR, _COST, _DISCOUNTED, _CUMULATIVE, _USER_COST),
+    is_always_written=True,
+)
+SUMMARY = Table(
+    "summary",
+    "Each bridge over the whole horizon.",
+    (
+        *KEYS,
+        Column("actions", "The number of actions; after an inspection, the expected number."),
+        replace(_COST, unit=PRESENT_VALUE),
+        replace(_USER_COST, unit=PRESENT_VALUE),
+        Column("risk", "The sum of the yearly risks, which counts a failure again in every year.", PRESENT_VALUE),
+        Column("beta_now", "The reliability index in year 0."),
+        Column("lowest_beta", "The lowest reliability index of any year."),
+        Column("availability_now", "The availability in year 0."),
+        Column("lowest_availability", "The lowest availability of any year."),
+        Column("risk_now", "The risk in year 0.", MONEY_A_YEAR),
+        Column("first_year_past_limit", "The first year in which the policy's limit is broken.", dtype="Int64"),
+        Column("first_year_past_limit_untreated", "The same without maintenance.", dtype="Int64"),
+    ),
+)
+TOTALS = Table(
+    "totals",
+    "All bridges together, year by year.",
+    (
+        SCENARIO,
+        POLICY,
+        YEAR,
+        Column("bridges", "The number of bridges.", dtype="int"),
+        _COST,
+        _DISCOUNTED,
+        _RISKS[0],
+        Column("discounted_risk", "The risk in year 0's terms.", PRESENT_VALUE),
+        Column("lowest_beta", "The lowest reliability index of any bridge."),
+        Column("beta_p10", "The 10th percentile of the bridges' indices, to 0.02."),
+        Column("median_beta", "The median of the bridges' indices, to 0.02."),
+        Column("mean_availability", "The mean of the bridges' availabilities."),
+        Column("poor_share", "The expected share of the deck area that is Poor, or out of service."),
+        Column("past_limit", "The number of bridges that break the policy's limit."),
+    ),
+)
+MODES = Table(
+    "modes",
+    "Each failure mode of a model that the study describes itself.",
+    (
+        *KEYS,
+        YEAR,
+        _COMPONENT,
+        _MODE,
+        _PF,
+        _BETA,
+        _COV,
+        Column("form_beta", "The reliability index by FORM."),
+        _text("method", "The method that gave `beta`."),
+    ),
+)
+VARIABLES = Table(
+    "variables",
+    "Each random variable of each such failure mode, at the design point.",
+    (
+        *KEYS,
+        YEAR,
+        _COMPONENT,
+        _MODE,
+        _VARIABLE,
+        Column("alpha", "The sensitivity factor, which is positive for a load."),
+        Column("share", "The square of `alpha`."),
+        Column("design_value", "The value at the design point.", OF_VARIABLE),
+    ),
+)
+INPUTS = Table(
+    "inputs",
+    "Each formula, and each distribution that changes with time, without maintenance, from 400 evenly spread points.",
+    (
+        SCENARIO,
+        BRIDGE,
+        YEAR,
+        _text("component", "The component's name; null for a variable of the whole bridge."),
+        _VARIABLE,
+        Column("mean", "The mean.", OF_VARIABLE),
+        Column("std", "The standard deviation.", OF_VARIABLE),
+        Column("p05", "The 5th percentile.", OF_VARIABLE),
+        Column("median", "The median.", OF_VARIABLE),
+        Column("p95", "The 95th percentile.", OF_VARIABLE),
+    ),
+)
+CHECK = Table(
+    "check",
+    "The cases that were sampled to check the method.",
+    (
+        *KEYS,
+        YEAR,
+        _text("case", "Why the case was chosen."),
+        _text("component", "The component's name; null for the system."),
+        _BETA,
+        Column("sampled_beta", "The reliability index by sampling."),
+        _COV,
+        Column("difference", "`beta` less `sampled_beta`; a positive one is on the unsafe side."),
+        Column("flagged", "Whether the difference gives a warning.", dtype="bool"),
+        Column("undefined_share", "The share of the sampled pf from values at which a limit state is undefined."),
+    ),
+)
 
 
-def _column(values: Any, kind: str, count: int) -> Any:
-    if kind in ("float", "int", "bool"):
-        return np.asarray(values, kind) if np.ndim(values) else np.broadcast_to(np.array(values, kind), count)
-    if kind == "str" and not np.ndim(values):
-        return pd.array(pa.repeat(pa.scalar(values, pa.large_string()), count), dtype=kind)
-    if not np.ndim(values):
-        return pd.array([values], dtype=kind).take(np.zeros(count, np.intp))
-    return pd.Series(values, dtype=kind, copy=False).array
+def _fit_of(side: str, words: str) -> tuple[Column, ...]:
+    return (
+        _text(f"{side}_dist", f"The family that fits the {words} best."),
+        Column(f"{side}_mean", "Its mean.", "the limit state's"),
+        Column(f"{side}_std", "Its standard deviation.", "the limit state's"),
+        Column(f"{side}_ks", "Its Kolmogorov-Smirnov distance from the sample."),
+    )
 
 
-@cache
-def _empty(name: str) -> pd.DataFrame:
-    return pd.DataFrame({column: pd.Series(dtype=kind) for column, kind in SCHEMAS.get(name, {}).items()})
+FITS = Table(
+    "fits",
+    "The distributions fitted to each mode's resistance and load effect.",
+    (*KEYS, YEAR, _COMPONENT, _MODE, *_fit_of("resistance", "resistance"), *_fit_of("load", "load effect"), _BETA),
+)
+FITTED = Table(
+    "fitted",
+    "The system from those fits.",
+    (*KEYS, YEAR, _BETA, Column("direct_beta", "The reliability index without any fit.")),
+)
+OPTIMUM = Table(
+    "optimum",
+    "The least cost of each limit of an `optimal` policy.",
+    (
+        *KEYS,
+        Column("limit", "The limit.", OF_INDICATOR),
+        _text("status", "How the search ended."),
+        Column("cost", "The plan's cost, road users' included.", PRESENT_VALUE),
+        Column("lower_bound", "No plan costs less than this.", PRESENT_VALUE),
+        Column("gap", "The share of the cost by which it exceeds the bound."),
+        _text("plan", "The years and the actions."),
+        Column("first_failing_year", "The year from which an impossible limit cannot be kept.", dtype="Int64"),
+        Column("best_value", "The best value that can be reached in that year.", OF_INDICATOR),
+    ),
+)
+PARETO = Table(
+    "pareto",
+    "The inspection plans than which no other is both cheaper and safer.",
+    (
+        *KEYS,
+        Column("years", "The list of inspection years.", dtype="object"),
+        Column("max_failure_rate", "The highest expected probability of failure of any year.", YEARLY),
+        Column("expected_cost", "The expected cost of the inspections and the work.", PRESENT_VALUE),
+        Column("exact", "Whether the front is known to be complete.", dtype="bool"),
+        Column("chosen", "Whether this is the plan that the other tables show.", dtype="bool"),
+    ),
+    is_always_written=True,
+)
+BRANCHES = Table(
+    "branches",
+    "The likeliest branches of the chosen inspection plan, year by year.",
+    (
+        *KEYS,
+        Column("branch", "The branch's rank; 1 is the likeliest.", dtype="int"),
+        Column("probability", "The branch's probability."),
+        _text("actions", "The years and the actions."),
+        YEAR,
+        _PF,
+        _CUMULATIVE,
+    ),
+)
+BUDGET = Table(
+    "budget",
+    "Each strategy at each level of a budget.",
+    (
+        SCENARIO,
+        POLICY,
+        Column("annual", "The mean budget.", MONEY_A_YEAR),
+        _text("strategy", "How the plans were chosen."),
+        Column("main", "Whether this is the policy's own budget, and not one of its `curve`.", dtype="bool"),
+        Column("shown", "Whether this is the plan that the other tables show.", dtype="bool"),
+        Column("cost", "The cost of the work, road users' included.", PRESENT_VALUE),
+        Column("risk", "The risk that is left over the horizon.", PRESENT_VALUE),
+        Column("residual", "What the bridges are worth at the horizon.", PRESENT_VALUE),
+        Column("objective", "The cost plus the risk, less the residual value.", PRESENT_VALUE),
+        Column("saving", "By how much the objective is below that of doing nothing.", PRESENT_VALUE),
+        Column("lower_bound", "No plan has a lower objective; null if no bound is proved.", PRESENT_VALUE),
+        Column("gap", "The most that any other plan could add, as a share of the saving."),
+        Column("poor_share", "The expected share of the deck area that is Poor in the last year with a budget."),
+        Column("bridges_treated", "The number of bridges with any work.", dtype="Int64"),
+        Column("budgets", "The list of each year's budget.", MONEY, "object"),
+        Column("spending", "The list of each year's spending.", MONEY, "object"),
+        _text("note", "Why a budget on the curve has no plan."),
+    ),
+)
+PROGRAMME = Table(
+    "programme",
+    "The work that a budget pays for.",
+    (
+        *KEYS,
+        YEAR,
+        _ACTION,
+        _COST,
+        Column("risk_removed", "The risk that it removes beyond the bridge's earlier actions.", PRESENT_VALUE),
+    ),
+)
+CONNECTIVITY = Table(
+    "connectivity",
+    "Each named pair of places, year by year.",
+    (
+        SCENARIO,
+        POLICY,
+        _CONNECTION,
+        YEAR,
+        Column("cut_off", "The probability that failed bridges leave no route between them."),
+        Column("error", "The numerical error of that probability."),
+    ),
+)
+CONNECTIVITY_IMPORTANCE = Table(
+    "connectivity_importance",
+    "What each bridge means to each such pair.",
+    (
+        *KEYS,
+        _CONNECTION,
+        YEAR,
+        Column("importance", "Birnbaum's importance."),
+        Column("contribution", "The share of `cut_off` that goes if this bridge cannot fail."),
+    ),
+)
+WARNINGS = Table(
+    "warnings",
+    "What casts doubt on a result, and what was assumed.",
+    (
+        *KEYS,
+        replace(YEAR, dtype="Int64"),
+        _text("kind", "The kind of warning."),
+        _text("message", "What is the matter, and what to do."),
+    ),
+    is_always_written=True,
+)
+BRIDGES = Table(
+    "bridges",
+    "The bridges, with all their columns as they were read.",
+    (
+        BRIDGE,
+        _text("model", "The bridge's model."),
+        _optional(Column("closure_delay", "On a network, what closing it adds to the total travel time.", TRIP_TIME)),
+        _optional(Column("closure_error", "The numerical error of that delay.", TRIP_TIME)),
+        _optional(Column("trips_cut_off", "The trips that are left without a route.", "trips")),
+        _optional(Column("closure_cost", "The price of both.", "money a day")),
+        _optional(_text("closure_status", "What the closure does, in words.")),
+    ),
+    is_open=True,
+    is_always_written=True,
+)
+REJECTED = Table(
+    "rejected",
+    "Each row of an NBI file that is no bridge.",
+    (
+        Column("line", "Its line in the file.", dtype="int"),
+        _text("reason", "Why it was left out."),
+        _text("file", "The file's name."),
+        _text("id", "Its structure number."),
+    ),
+    is_always_written=True,
+)
+CALLS = Table(
+    "calls",
+    "How much the user's own functions were used.",
+    (
+        _text("function", "The function's name."),
+        Column("evaluations", "The sets of arguments at which it was evaluated.", dtype="int"),
+        Column("reused", "The further sets whose values were already known.", dtype="int"),
+    ),
+)
+
+PUBLISHED = {table.name: table for table in list(globals().values()) if isinstance(table, Table)}
 
 
-def stacked(name: str, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    parts = [part for part in parts if len(part)] or parts[:1] or [_empty(name).copy(deep=False)]
-    return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+def published(name: str) -> Table:
+    if name not in PUBLISHED:
+        raise KeyError(f"there is no table '{name}'. {suggest(name, PUBLISHED)}")
+    return PUBLISHED[name]

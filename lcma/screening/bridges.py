@@ -10,6 +10,8 @@ import pandas as pd
 from lcma.arrays import Array
 from lcma.condition.model import ConditionModel
 from lcma.errors import suggest
+from lcma.model.effects import Restore
+from lcma.model.model import Origin
 from lcma.nbi import bridges as usual
 from lcma.nbi import codes
 from lcma.nbi.items import COMPONENTS, RATINGS
@@ -19,7 +21,7 @@ from lcma.reading.keys import validated
 from lcma.reading.model_keys import ModelKeys
 from lcma.reading.source import Place, read_yaml
 from lcma.screening import model as screening
-from lcma.study.study_keys import NbiKeys
+from lcma.screening.keys import NbiKeys
 
 WORDS = ("material", "status")
 _RANGES = {
@@ -89,9 +91,14 @@ class Screening:
         place = replace(self.place, value=keys, path=(name,))
         built = build_model(validated(ModelKeys, place), place, self.on_network)
         # A repair renews the condition of the structure that is there, which may be a replacement.
-        repair = {component: replace(part, restores=True) for component, part in built.model.actions["repair"].items()}
+        repair = {
+            component: replace(part, effect=Restore()) for component, part in built.model.actions["repair"].items()
+        }
         actions = {**built.model.actions, "repair": repair}
-        return replace(built, model=replace(built.model, actions=actions, screening=True))
+        singles = {f"replace_{component}" for component in built.model.names}  # no owner builds these alone
+        offered = tuple(action for action in actions if action not in singles)
+        origin = Origin(is_generated=True, pf_scale="risk_scale", default_actions=offered)
+        return replace(built, model=replace(built.model, actions=actions, origin=origin))
 
     def _complete(self, bridges: pd.DataFrame, rated: Array, inventory: Inventory) -> None:
         for name, (low, high) in _RANGES.items():

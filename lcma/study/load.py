@@ -9,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 from lcma.errors import StudyError, suggest
+from lcma.evaluate.indicators import AVAILABILITY, RELIABILITY
 from lcma.model.history import notes_on_rates
 from lcma.nbi.read import is_nbi
+from lcma.policies.base import check_policy
+from lcma.policies.budget.policy import Budget
 from lcma.reading.build import Built, build_model, unused_components
 from lcma.reading.inventory import FILE, LINE, RATED, SCREENING, Columns, has_nbi_file, read_inventory, row_error
 from lcma.reading.keys import validated
@@ -22,9 +25,9 @@ from lcma.reliability.diagram import MAX_NODES, diagram
 from lcma.reliability.methods import Method
 from lcma.reliability.sampling import Precision
 from lcma.reliability.structure import cut_sets
+from lcma.results.about import Presentation
 from lcma.screening.bridges import WORDS, Screening
-from lcma.study.policy_checks import check_policy
-from lcma.study.policy_keys import Budget
+from lcma.screening.presentation import presentation
 from lcma.study.roads import read_roads
 from lcma.study.study import Study
 from lcma.study.study_keys import StudyKeys
@@ -75,7 +78,9 @@ def _study(place: Place, read: list[str]) -> Study:
     inventory = read_inventory(place.at("bridges"), columns)
     bridges, notes = inventory.bridges, inventory.notes
     _name_models(bridges, list(models), rated)
+    words = Presentation()
     if screening and (bridges["model"] == SCREENING).any():
+        words = presentation(uses_shipped_model=keys.nbi.condition_model is None)
         models |= screening.assign(inventory)
     bridges["age"] = bridges["age"].fillna(0.0) if "age" in bridges else 0.0
     if keys.horizon is None and not rated:
@@ -110,6 +115,8 @@ def _study(place: Place, read: list[str]) -> Study:
         policies=policies,
         roads=roads,
         notes=tuple(dict.fromkeys(read + notes)),
+        presentation=words,
+        source=place,
     )
 
 
@@ -146,12 +153,12 @@ def _check_model(name: str, built: Built, keys: StudyKeys) -> Iterator[str]:
     model, place = built.model, built.place.at("system")
     if unused := unused_components(model):
         yield f"In the model '{name}', `system` leaves out {', '.join(unused)}: their failure does not fail the bridge."
-    for indicator, key in (("reliability", "limit state"), ("availability", "lifetime")):
-        without = [part for i, part in enumerate(model.names) if i not in model.described(indicator)]
+    for indicator, key in ((RELIABILITY, "limit state"), (AVAILABILITY, "lifetime")):
+        without = [part for i, part in enumerate(model.names) if i not in indicator.components(model)]
         if 0 < len(without) < len(model.components):
-            outcome = "rests on the others" if model.defines(indicator) else "is not defined"
+            outcome = "rests on the others" if indicator.is_defined(model) else "is not defined"
             names = ", ".join(without)
-            yield f"In the model '{name}', there is no {key} for {names}, so the system's {indicator} {outcome}."
+            yield f"In the model '{name}', there is no {key} for {names}, so the system's {indicator.name} {outcome}."
     yield from notes_on_rates(name, model)
     if loose := model.loosely_linked_consequences():
         yield (
@@ -160,7 +167,7 @@ def _check_model(name: str, built: Built, keys: StudyKeys) -> Iterator[str]:
         )
     if model.dependence is not None and any(len({p.first[0], p.second[0]} - {None}) == 2 for p in model.correlations):
         yield f"In the model '{name}', `dependence` takes the place of the correlations between components."
-    if model.defines("availability") and diagram(model.system) is None:
+    if AVAILABILITY.is_defined(model) and diagram(model.system) is None:
         raise place.error(f"its repeats are so entangled that it needs more than {MAX_NODES:,} nodes, the limit.")
     if keys.system_method != "exact" and cut_sets(model.system) is None:
         raise place.error(f"it has too many cut sets for `system_method: {keys.system_method}`. Use exact.")

@@ -7,8 +7,10 @@ import pandas as pd
 
 from lcma.model.fleet import Fleet
 from lcma.network.roads import RoadNetwork
+from lcma.policies.base import Policy
+from lcma.reading.source import Place
 from lcma.reliability.methods import Method
-from lcma.study.policy_keys import Policy
+from lcma.results.about import Presentation
 from lcma.study.study_keys import NetworkKeys
 
 
@@ -38,6 +40,8 @@ class Study:
     policies: Mapping[str, Policy]
     roads: Roads | None
     notes: tuple[str, ...]
+    presentation: Presentation
+    source: Place
 
     @property
     def scenarios(self) -> list[str]:

@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Tag, WithJsonSchema, field_validator, model_validator
 
+from lcma.policies.kinds import AnyPolicy
 from lcma.reading.keys import AnyCase, Formula, Name, Section, key
 from lcma.reading.model_keys import ModelKeys
-from lcma.study.policy_keys import Policy
+from lcma.screening.keys import NbiKeys
 
 FORMAT = 1
 MAX_HORIZON = 500
@@ -38,15 +39,6 @@ class NetworkKeys(Section):
         return self
 
 
-class NbiKeys(Section):
-    condition_model: str | None = key("A file from `lcma fit`, in place of the shipped model.", None)
-    costs: str | None = key("A file of unit costs that override the shipped ones.", None)
-    year: int | None = key("Year 0, where a table gives year_built; by default this year.", None, ge=1800, le=2500)
-    failure_rate: float = key(
-        "Failures a bridge-year in a typical inventory; it scales the risk.", 1 / 14_000, gt=0, le=1
-    )
-
-
 class StudyKeys(Section):
     format: int = key("The version of the study format.", FORMAT)
     title: str = key("The report's heading.", "Life-cycle study")
@@ -70,7 +62,7 @@ class StudyKeys(Section):
     bridges: Annotated[Any, WithJsonSchema(_BRIDGES)] = key(
         "A table, an NBI file, or a list of bridges and such files."
     )
-    policies: dict[str, Policy] = key("Maintenance policies, beside `none`.", {})
+    policies: dict[str, AnyPolicy] = key("Maintenance policies, beside `none`.", {})
     scenarios: dict[str, dict[str, Formula]] = key("Other values of parameters, beside `base`.", {})
     network: NetworkKeys | None = key("The roads on whose links the bridges stand.", None)
     nbi: NbiKeys = key("Settings for the bridges of an NBI file.", {}, validate_default=True)

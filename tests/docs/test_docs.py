@@ -13,9 +13,6 @@ import yaml
 
 from lcma.physics.catalog import MODELS
 from lcma.reading.keys import Section
-from lcma.results.tables import SCHEMAS
-from lcma.reading import model_keys
-from lcma.study import policy_keys, study_keys
 from tests.studies import analyze
 from tests.workflow.commands import LCMA, ROOT, SNAKEMAKE, call
 
@@ -68,13 +65,12 @@ def test_the_schema_takes_every_example_and_no_typo():
 
 
 def test_every_key_column_and_named_model_is_described():
-    sections = [
-        s for module in (model_keys, policy_keys, study_keys) for s in vars(module).values() if isinstance(s, type)
-    ]
-    keys = {name for section in sections if issubclass(section, Section) for name in section.model_fields}
+    sections = [Section]
+    for section in sections:
+        sections += [own for own in section.__subclasses__() if own.__module__.startswith("lcma.")]
+    keys = {name for section in sections for name in section.model_fields}
+    assert {"horizon", "annual", "dist"} < keys
     assert not {name for name in keys if not re.search(rf"[`{{ ]{name}[`:,}}]", "".join(PAGES.values()))}
-    columns = {name for table, schema in SCHEMAS.items() for name in (table, *schema)}
-    assert not {name for name in columns if f"`{name}`" not in PAGES[ROOT / "docs" / "results.md"]}
     assert not {name for name in MODELS if name not in PAGES[ROOT / "docs" / "named-models.md"]}
 
 

@@ -70,5 +70,6 @@ def test_other_json_is_refused(tmp_path, text):
 
 
 def test_reading_and_forecasting_do_not_import_scipy():
-    code = "import sys, lcma.nbi.read, lcma.condition.model; assert not {'scipy.optimize', 'scipy.stats'} & set(sys.modules)"
+    code = "import sys, lcma.nbi.read, lcma.condition.model\n"
+    code += "assert not {'scipy.optimize', 'scipy.stats'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=DEFAULT.parents[2])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
+from lcma.evaluate.indicators import AVAILABILITY
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.policies.inspection import front
@@ -67,7 +68,7 @@ def full_tree(data, policy, losses, years):
     life = Lifecycle(loaded.fleets["base", "m"], loaded.method)
     timeline = Timeline(life.states, np.zeros(len(branches), int))
     timeline.follow(plan_of(plan))
-    pf, availability = ndtr(-life.value("reliability", timeline.cases())), life.value("availability", timeline.cases())
+    pf, availability = ndtr(-life.beta(timeline.cases())), AVAILABILITY.value(life, timeline.cases())
     return (
         chances @ pf.reshape(len(branches), -1),
         chances @ availability.reshape(len(branches), -1),

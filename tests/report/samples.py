@@ -5,7 +5,6 @@ from pathlib import Path
 
 from lcma.pipeline.publication import about as described
 from lcma.results.overview import Overview
-from lcma.results.tables import stacked
 from tests import studies
 from tests.studies import fixed, normal
 
@@ -19,9 +18,10 @@ class Frames:
     def __init__(self, frames):
         self.frames, self.reads = frames, []
 
-    def read(self, name, bridges=None):
+    def read(self, table, bridges=None):
+        name = table.name
         self.reads.append((name, bridges))
-        frame = self.frames[name] if name in self.frames else stacked(name, [])
+        frame = self.frames[name] if name in self.frames else table.frame()
         return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
 
 

@@ -11,8 +11,9 @@ from lcma.pipeline.stages import plots
 from lcma.report import draw
 from lcma.report.chart import Figure, Panel, Series
 from lcma.report.plots import figures
+from lcma.results import tables
 from lcma.results.overview import Overview
-from lcma.results.tables import table
+from lcma.tasks import FILES
 from tests.report.samples import AWKWARD, SCRIPT, STUDIES, Frames, computed, overview
 from tests.studies import of
 
@@ -81,8 +82,8 @@ def test_the_budget_curve_and_the_programme_follow_the_tables():
 
 def test_fits_and_connections_are_drawn_from_their_tables():
     keys = {"scenario": "base", "policy": "none", "year": [0, 5]}
-    fitted = table("fitted", keys | {"bridge": "B", "beta": [3.1, 2.9], "direct_beta": [3.0, 2.8]})
-    cut = table("connectivity", keys | {"connection": "A to B", "cut_off": [1e-6, 1e-4]})
+    fitted = tables.FITTED.frame(keys | {"bridge": "B", "beta": [3.1, 2.9], "direct_beta": [3.0, 2.8]})
+    cut = tables.CONNECTIVITY.frame(keys | {"connection": "A to B", "cut_off": [1e-6, 1e-4]})
     found = named("lifetimes", fitted=fitted, connectivity=cut)
     assert [series.y.tolist() for series in found["fitted"].panels[0].series] == [[3.0, 2.8], [3.1, 2.9]]
     assert found["connectivity"].panels[0].title == "A to B"
@@ -104,10 +105,10 @@ def test_every_figure_can_be_drawn(study):
 
 def test_the_stage_gives_the_same_files_whatever_the_users_settings(tmp_path):
     about, tables = computed("lifetimes")
-    first = plots.run(about, Frames(tables), tmp_path / "a" / "out")["_files"]
+    first = plots.run(about, Frames(tables), tmp_path / "a" / "out")[FILES]
     with matplotlib.rc_context({"text.usetex": True, "font.size": 20, "figure.facecolor": "black"}):
         for folder in "ab":  # as it was kept, and drawn anew
-            assert first.equals(plots.run(about, Frames(tables), tmp_path / folder / "out")["_files"])
+            assert first.equals(plots.run(about, Frames(tables), tmp_path / folder / "out")[FILES])
     assert first["name"].tolist() == ["plots/profile-1.png", "plots/survival.png"]
     assert Image.open(io.BytesIO(first["data"][0])).width > 1000
 

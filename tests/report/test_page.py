@@ -11,6 +11,7 @@ from lcma.pipeline.stages import report
 from lcma.report import page_data
 from lcma.report.page import page
 from lcma.results.overview import Overview
+from lcma.tasks import FILES
 from tests.report.samples import AWKWARD, SCRIPT, STUDIES, Frames, computed, overview
 from tests.studies import of
 
@@ -51,7 +52,7 @@ def opened(browser, tmp_path):
 
 def test_the_stage_gives_the_same_files_each_time():
     about, tables = computed("plans")
-    first, second = (report.run(about, Frames(tables))["_files"] for _ in range(2))
+    first, second = (report.run(about, Frames(tables))[FILES] for _ in range(2))
     assert first["name"].tolist() == ["report.html", "summary.txt"]
     assert first.equals(second)
 

@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from lcma.report.summary import LINES, summary
-from lcma.report.wording import money, short
+from lcma.results import tables
 from lcma.results.overview import HEADINGS, INFORMATIVE
-from lcma.results.tables import table
+from lcma.wording import money, short
 from tests.report.samples import STUDIES, computed, overview
 from tests.studies import of
 
@@ -44,7 +44,7 @@ def test_it_says_what_is_missed_impossible_or_not_computed():
 def test_every_kind_of_warning_survives_in_a_crowded_summary():
     kinds = [*HEADINGS, *INFORMATIVE, "new kind"] * 2 + ["note"] * 30
     rows = {"kind": kinds, "message": [f"message {n}\nof two lines\x1b[2J" for n in range(len(kinds))]}
-    lines = summary(overview("crowded", warnings=table("warnings", pd.DataFrame(rows)))).splitlines()
+    lines = summary(overview("crowded", warnings=tables.WARNINGS.frame(pd.DataFrame(rows)))).splitlines()
     assert len(lines) <= LINES
     warned = [line for line in lines if line.startswith("Warning:")]
     assert len(warned) == len(HEADINGS) + 1
@@ -53,7 +53,7 @@ def test_every_kind_of_warning_survives_in_a_crowded_summary():
 
 
 def test_screening_is_called_so():
-    rejected = table("rejected", {"line": [3, 9], "reason": "too few fields"})
+    rejected = tables.REJECTED.frame({"line": [3, 9], "reason": "too few fields"})
     text = summary(overview("rated", rejected=rejected))
     assert "screening, not assessment" in text
     assert "lcma fit" in text

@@ -1,22 +1,56 @@
-# User equilibria, with and without each bridge.
-use rule form as traffic with:
+rule traffic:
+    """User equilibria, with and without each bridge."""
     output:
-        RUN.output("traffic"),
+        STORE / "traffic/{key}.parquet",
     log:
-        RUN.log("traffic"),
+        STORE / "logs/traffic/{key}.log",
+    benchmark:
+        STORE / "benchmarks/traffic/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# Each bridge's closure delay and its price.
-use rule form as closures with:
+rule closures:
+    """Each bridge's closure delay and its price."""
+    input:
+        equilibria=RUN.made_by("traffic"),
     output:
-        RUN.output("closures"),
+        STORE / "closures/{key}.parquet",
     log:
-        RUN.log("closures"),
+        STORE / "logs/closures/{key}.log",
+    benchmark:
+        STORE / "benchmarks/closures/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The probability that named places are cut off.
-use rule form as connectivity with:
+rule connectivity:
+    """The probability that named places are cut off."""
+    input:
+        probabilities=RUN.made_by("indicators"),
     output:
-        RUN.output("connectivity"),
+        STORE / "connectivity/{key}.parquet",
     log:
-        RUN.log("connectivity"),
+        STORE / "logs/connectivity/{key}.log",
+    benchmark:
+        STORE / "benchmarks/connectivity/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB

@@ -1,30 +1,81 @@
-# Each bridge's candidate plans for a budget.
-use rule form as candidates with:
+rule candidates:
+    """Each bridge's candidate plans for a budget."""
+    input:
+        closures=RUN.made_by("closures"),
     output:
-        RUN.output("candidates"),
+        STORE / "candidates/{key}.parquet",
     log:
-        RUN.log("candidates"),
+        STORE / "logs/candidates/{key}.log",
+    benchmark:
+        STORE / "benchmarks/candidates/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# One plan for all bridges.
-use rule form as budget with:
+rule budget:
+    """One choice of plans for all bridges."""
+    input:
+        plans=RUN.made_by("candidates"),
     output:
-        RUN.output("budget"),
+        STORE / "budget/{key}.parquet",
     log:
-        RUN.log("budget"),
+        STORE / "logs/budget/{key}.log",
+    benchmark:
+        STORE / "benchmarks/budget/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# One policy's plan, and the reliability under it.
-use rule form as schedule with:
+rule schedule:
+    """One policy's plan, and the reliability under it."""
+    input:
+        untreated=RUN.made_by("form", "system"),
+        allocation=RUN.made_by("budget"),
+        closures=RUN.made_by("closures"),
     output:
-        RUN.output("schedule"),
+        STORE / "schedule/{key}.parquet",
     log:
-        RUN.log("schedule"),
+        STORE / "logs/schedule/{key}.log",
+    benchmark:
+        STORE / "benchmarks/schedule/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# Yearly, discounted and cumulative costs.
-use rule form as costs with:
+rule costs:
+    """Yearly, discounted and cumulative costs."""
+    input:
+        plans=RUN.made_by("indicators"),
+        closures=RUN.made_by("closures"),
     output:
-        RUN.output("costs"),
+        STORE / "costs/{key}.parquet",
     log:
-        RUN.log("costs"),
+        STORE / "logs/costs/{key}.log",
+    benchmark:
+        STORE / "benchmarks/costs/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB

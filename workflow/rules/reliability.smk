@@ -1,60 +1,119 @@
-# Every failure mode in every year, without maintenance.
-# All other rules take after this one: a job's task file says what it needs, and its output's key what it is.
-rule form:
+rule inputs:
+    """Corrosion and load histories, without maintenance."""
     input:
-        RUN.needs,
+        closures=RUN.made_by("closures"),
     output:
-        RUN.output("form"),
+        STORE / "inputs/{key}.parquet",
     log:
-        RUN.log("form"),
+        STORE / "logs/inputs/{key}.log",
+    benchmark:
+        STORE / "benchmarks/inputs/{key}.tsv"
     conda:
         "../envs/lcma.yaml"
-    threads: 1
     resources:
-        mem_mb=RUN.memory,
-        runtime=RUN.minutes,
+        **RUN.resources,
     params:
-        python=PYTHON,
-        script=HERE / "scripts" / "job.py",
+        **PROGRAM,
     shell:
-        "{params.python:q} {params.script:q} {output:q} {log:q}"
+        JOB
 
 
-# Corrosion and load histories.
-use rule form as inputs with:
+rule form:
+    """Every failure mode of one shard of bridges in every year, without maintenance."""
     output:
-        RUN.output("inputs"),
+        STORE / "form/{key}.parquet",
     log:
-        RUN.log("inputs"),
+        STORE / "logs/form/{key}.log",
+    benchmark:
+        STORE / "benchmarks/form/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The components' and the system's probabilities, without maintenance.
-use rule form as system with:
+rule system:
+    """The components' and the system's probabilities, without maintenance."""
+    input:
+        modes=RUN.made_by("form"),
     output:
-        RUN.output("system"),
+        STORE / "system/{key}.parquet",
     log:
-        RUN.log("system"),
+        STORE / "logs/system/{key}.log",
+    benchmark:
+        STORE / "benchmarks/system/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The four indicators under one policy.
-use rule form as indicators with:
+rule indicators:
+    """Reliability, risk, availability and hazard under one policy."""
+    input:
+        untreated=RUN.made_by("form", "system"),
+        plan=RUN.made_by("schedule"),
+        closures=RUN.made_by("closures"),
     output:
-        RUN.output("indicators"),
+        STORE / "indicators/{key}.parquet",
     log:
-        RUN.log("indicators"),
+        STORE / "logs/indicators/{key}.log",
+    benchmark:
+        STORE / "benchmarks/indicators/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The decisive cases of one model, by sampling.
-use rule form as check with:
+rule check:
+    """The decisive and the doubtful cases of one model, by sampling."""
+    input:
+        cases=RUN.made_by("indicators"),
     output:
-        RUN.output("check"),
+        STORE / "check/{key}.parquet",
     log:
-        RUN.log("check"),
+        STORE / "logs/check/{key}.log",
+    benchmark:
+        STORE / "benchmarks/check/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The system from fitted resistances and load effects.
-use rule form as fit with:
+rule fit:
+    """The system from fitted resistances and load effects."""
+    input:
+        untreated=RUN.made_by("system"),
+        plan=RUN.made_by("schedule"),
     output:
-        RUN.output("fit"),
+        STORE / "fit/{key}.parquet",
     log:
-        RUN.log("fit"),
+        STORE / "logs/fit/{key}.log",
+    benchmark:
+        STORE / "benchmarks/fit/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB

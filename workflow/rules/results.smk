@@ -2,41 +2,128 @@ localrules:
     publish,
 
 
-# The bridges as they were read, and the rejected rows.
-use rule form as inventory with:
+WITH_TABLES = "inputs indicators check fit connectivity budget costs inventory calls totals".split()
+
+
+rule inventory:
+    """The bridges as they were read, and the rejected rows."""
+    input:
+        closures=RUN.made_by("closures"),
     output:
-        RUN.output("inventory"),
+        STORE / "inventory/{key}.parquet",
     log:
-        RUN.log("inventory"),
+        STORE / "logs/inventory/{key}.log",
+    benchmark:
+        STORE / "benchmarks/inventory/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The whole network by year, and the warnings.
-use rule form as totals with:
+rule calls:
+    """How often the user's own functions were evaluated."""
+    input:
+        counts=RUN.made_by(
+            "inputs", "form", "system", "indicators", "check", "fit", "candidates", "budget", "schedule", "costs"
+        ),
     output:
-        RUN.output("totals"),
+        STORE / "calls/{key}.parquet",
     log:
-        RUN.log("totals"),
+        STORE / "logs/calls/{key}.log",
+    benchmark:
+        STORE / "benchmarks/calls/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The figures.
-use rule form as plots with:
+rule totals:
+    """The whole network by year, and the warnings."""
+    input:
+        sums=RUN.made_by("costs"),
+        warnings=RUN.made_by("indicators", "check", "budget", "closures", "calls"),
     output:
-        RUN.output("plots"),
+        STORE / "totals/{key}.parquet",
     log:
-        RUN.log("plots"),
+        STORE / "logs/totals/{key}.log",
+    benchmark:
+        STORE / "benchmarks/totals/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# The HTML page and the summary.
-use rule form as report with:
+rule plots:
+    """The figures."""
+    input:
+        tables=RUN.made_by(*WITH_TABLES),
     output:
-        RUN.output("report"),
+        STORE / "plots/{key}.parquet",
     log:
-        RUN.log("report"),
+        STORE / "logs/plots/{key}.log",
+    benchmark:
+        STORE / "benchmarks/plots/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
 
 
-# Move one whole set of results into the output folder.
-use rule form as publish with:
+rule report:
+    """The HTML page and the summary."""
+    input:
+        tables=RUN.made_by(*WITH_TABLES),
     output:
-        RUN.output("publish"),
+        STORE / "report/{key}.parquet",
     log:
-        RUN.log("publish"),
+        STORE / "logs/report/{key}.log",
+    benchmark:
+        STORE / "benchmarks/report/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB
+
+
+rule publish:
+    """Move one whole set of results into the output folder."""
+    input:
+        tables=RUN.made_by(*WITH_TABLES),
+        files=RUN.made_by("plots", "report"),
+    output:
+        STORE / "publish/{key}.parquet",
+    log:
+        STORE / "logs/publish/{key}.log",
+    benchmark:
+        STORE / "benchmarks/publish/{key}.tsv"
+    conda:
+        "../envs/lcma.yaml"
+    resources:
+        **RUN.resources,
+    params:
+        **PROGRAM,
+    shell:
+        JOB

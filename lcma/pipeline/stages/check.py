@@ -10,10 +10,11 @@ from lcma.evaluate.check import Checker
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
-from lcma.pipeline.cases import DECISIVE, chosen, quota, rebuilt
+from lcma.pipeline.cases import CASES, DECISIVE, ESTIMATES, chosen, quota, rebuilt
 from lcma.reliability.methods import Method
-from lcma.results.tables import Tables, table
-from lcma.tasks import Output
+from lcma.results import tables
+from lcma.results.schema import Tables
+from lcma.tasks import OWN_WARNINGS, Output, Stage
 
 _TRACK = ["scenario", "bridge", "policy"]
 _MUCH_UNDEFINED = 0.05  # of pf
@@ -21,14 +22,14 @@ _MUCH_UNDEFINED = 0.05  # of pf
 
 def run(fleets: dict[str, Fleet], method: Method, model: str, tracks: int, indicators: Tables) -> Output:
     """`tracks` is the number of the model's bridges, times its scenarios and policies."""
-    cases = chosen(indicators.read("_cases"), quota(next(iter(fleets.values())).model))
+    cases = chosen(indicators.read(CASES), quota(next(iter(fleets.values())).model))
     rows = [row for scenario, own in cases.groupby("scenario") for row in _compared(own, fleets[scenario], method)]
-    checks = table("check", pd.DataFrame(rows))
+    checks = tables.CHECK.frame(pd.DataFrame(rows))
     words = _Words(model, method)
-    unsampled = _not_sampled(indicators.read("_estimates"), checks)
+    unsampled = _not_sampled(indicators.read(ESTIMATES), checks)
     warnings = [*words.sampled(checks), *words.estimated(unsampled), *words.undefined(checks)]
     warnings += words.unknown(checks, tracks - len(pd.concat([checks[_TRACK], unsampled[_TRACK]]).drop_duplicates()))
-    return {"check": checks, "_warnings": table("warnings", pd.DataFrame(warnings))}
+    return {tables.CHECK: checks, OWN_WARNINGS: OWN_WARNINGS.frame(pd.DataFrame(warnings))}
 
 
 def _compared(cases: pd.DataFrame, empty: Fleet, method: Method) -> Iterator[dict[str, object]]:
@@ -127,3 +128,6 @@ class _Words:
 
 def _side(row: Any) -> str:
     return "unsafe" if row.difference > 0 else "safe"
+
+
+STAGE = Stage("check", run, publishes=(tables.CHECK,), warns=True)

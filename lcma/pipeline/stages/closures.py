@@ -4,13 +4,14 @@ import pandas as pd
 
 from lcma.network.assignment import Equilibrium
 from lcma.network.closure import LOWERS, WITHIN_ERROR, closure
-from lcma.results.tables import Tables, table
-from lcma.tasks import Output
+from lcma.pipeline.stages.traffic import EQUILIBRIA
+from lcma.results.schema import Tables
+from lcma.tasks import CLOSURES, OWN_WARNINGS, Output, Stage
 
 
 def run(links: dict[str, tuple[int, ...]], gap: float, prices: dict[str, float], traffic: Tables) -> Output:
     """A closure that lowers the total time is reported so, and priced at 0: a failure is no gain."""
-    frame = traffic.read("_equilibria")
+    frame = traffic.read(EQUILIBRIA)
     solved = {found.closed: found for found in (Equilibrium.from_frame(frame, row) for row in range(len(frame)))}
     rows, warnings = [], list[tuple[str | None, str, str]]()
     if lost := solved[()].trips_without_route:
@@ -43,6 +44,9 @@ def run(links: dict[str, tuple[int, ...]], gap: float, prices: dict[str, float],
             )
     columns = ["bridge", "closure_delay", "closure_error", "trips_cut_off", "closure_cost", "closure_status"]
     return {
-        "_closures": pd.DataFrame(rows, columns=columns),
-        "_warnings": table("warnings", pd.DataFrame(warnings, columns=["bridge", "kind", "message"])),
+        CLOSURES: pd.DataFrame(rows, columns=columns),
+        OWN_WARNINGS: OWN_WARNINGS.frame(pd.DataFrame(warnings, columns=["bridge", "kind", "message"])),
     }
+
+
+STAGE = Stage("closures", run, warns=True)

@@ -5,8 +5,9 @@ import pandas as pd
 
 from lcma.network.connectivity import connectivity
 from lcma.network.roads import RoadNetwork
-from lcma.results.tables import Tables, stacked, table
-from lcma.tasks import Output
+from lcma.results import tables
+from lcma.results.schema import Tables
+from lcma.tasks import Output, Stage
 
 
 def run(
@@ -18,7 +19,7 @@ def run(
     indicators: Tables,
 ) -> Output:
     """A bridge is out with its pf, times its scale if that is notional; without limit states, when unavailable."""
-    system = indicators.read("system", list(links))
+    system = indicators.read(tables.SYSTEM, list(links))
     by_lifetime = system["pf"].isna().groupby(system["bridge"]).transform("all")
     out = (system["pf"] * system["bridge"].map(scales).astype(float).fillna(1)).where(
         ~by_lifetime, 1 - system["availability"]
@@ -28,17 +29,19 @@ def run(
     for name, (origin, destination) in sorted(connections.items()):
         found = connectivity(network, origin, destination, [links[bridge] for bridge in pf.columns], pf.to_numpy())
         cases = pf.index.to_frame(index=False).assign(scenario=scenario, connection=name)
-        totals.append(table("connectivity", cases.assign(cut_off=found.probability, error=found.error)))
+        totals.append(tables.CONNECTIVITY.frame(cases.assign(cut_off=found.probability, error=found.error)))
         with np.errstate(all="ignore"):
             contribution = found.importance * pf.to_numpy() / found.probability[:, None]
         each = cases.merge(pd.DataFrame({"bridge": pf.columns}), "cross")
         importances.append(
-            table(
-                "connectivity_importance",
+            tables.CONNECTIVITY_IMPORTANCE.frame(
                 each.assign(importance=found.importance.ravel(), contribution=contribution.ravel()),
             )
         )
     return {
-        "connectivity": stacked("connectivity", totals),
-        "connectivity_importance": stacked("connectivity_importance", importances),
+        tables.CONNECTIVITY: tables.CONNECTIVITY.stacked(totals),
+        tables.CONNECTIVITY_IMPORTANCE: tables.CONNECTIVITY_IMPORTANCE.stacked(importances),
     }
+
+
+STAGE = Stage("connectivity", run, publishes=(tables.CONNECTIVITY, tables.CONNECTIVITY_IMPORTANCE))

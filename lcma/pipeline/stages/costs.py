@@ -6,39 +6,51 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array, Columns
-from lcma.evaluate.lifecycle import COLUMN, Lifecycle, limited_values, past
-from lcma.evaluate.profiles import priced
+from lcma.arrays import Array
+from lcma.evaluate.indicators import INDICATORS, Limit
+from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.profiles import SystemProfile, priced
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import by_id, keys, with_closures
-from lcma.pipeline.stages.totals import BETA_STEP
+from lcma.pipeline.exchange import (
+    PLAN,
+    by_id,
+    keys,
+)
 from lcma.reliability.methods import Method
-from lcma.results.tables import SCHEMAS, Tables, stacked, table, texts
-from lcma.tasks import Output, Parts
+from lcma.results import tables
+from lcma.results.schema import Table, Tables, intermediate, texts
+from lcma.tasks import CLOSURES, Output, Parts, Stage
+
+SUMS = intermediate("sums", "What adds up over shards, by year.")
+BETAS = intermediate("betas", "How many bridges have each index in each year.")
+RECOUNTED = intermediate("recounted", "The bridges whose summed risk counts more than one failure.")
+BETA_STEP = 0.02  # of the network's percentiles
 
 
 def run(
     fleet: Fleet,
     scenario: str,
     discount_rate: float,
-    limits: dict[str, tuple[str, float] | None],
+    limits: dict[str, Limit | None],
     indicators: Parts,
     closures: Tables,
 ) -> Output:
     """`limits` has an entry for each policy, in the order of `indicators`, with `none` first."""
-    life = Lifecycle(with_closures(fleet, closures), Method())
+    life = Lifecycle(fleet.with_closures(closures.read(CLOSURES)), Method())
     accounts = [
         _Account(life, {"scenario": scenario, "policy": name}, limit, own, fleet.discounts(discount_rate))
         for (name, limit), own in zip(limits.items(), indicators.parts, strict=True)
     ]
     return {
-        "costs": stacked("costs", [account.costs() for account in accounts]),
-        "schedule": stacked("schedule", [account.steps("schedule") for account in accounts]),
-        "programme": stacked("programme", [a.steps("programme") for a in accounts if "risk_removed" in a.plan]),
-        "summary": lambda: stacked("summary", [account.summary(accounts[0]) for account in accounts]),
-        "_sums": lambda: pd.concat([account.sums() for account in accounts]),
-        "_recounted": accounts[0].recounted,
-        "_betas": lambda: pd.concat([account.betas() for account in accounts]),
+        tables.COSTS: tables.COSTS.stacked([account.costs() for account in accounts]),
+        tables.SCHEDULE: tables.SCHEDULE.stacked([account.steps(tables.SCHEDULE) for account in accounts]),
+        tables.PROGRAMME: tables.PROGRAMME.stacked(
+            [a.steps(tables.PROGRAMME) for a in accounts if "risk_removed" in a.plan]
+        ),
+        tables.SUMMARY: lambda: tables.SUMMARY.stacked([account.summary(accounts[0]) for account in accounts]),
+        SUMS: lambda: pd.concat([account.sums() for account in accounts]),
+        RECOUNTED: accounts[0].recounted,
+        BETAS: lambda: pd.concat([account.betas() for account in accounts]),
     }
 
 
@@ -46,19 +58,23 @@ def run(
 class _Account:
     life: Lifecycle
     labels: dict[str, str]
-    limit: tuple[str, float] | None
-    tables: Tables
+    limit: Limit | None
+    indicators: Tables
     discounts: Array
 
     @cached_property
     def plan(self) -> pd.DataFrame:
-        plan = self.tables.read("_plan")
+        plan = self.indicators.read(PLAN)
         return plan if "probability" in plan else priced(self.life, plan).assign(probability=1.0)
 
     @cached_property
-    def system(self) -> Columns:
-        frame = self.tables.read("system")
-        return {name: frame[name].to_numpy().reshape(len(self.life.fleet), -1) for name in (*COLUMN.values(), "pf")}
+    def system(self) -> dict[str, Array]:
+        """Columns of the table `system`, each (bridges, years)."""
+        frame = self.indicators.read(tables.SYSTEM)
+        return {
+            name: frame[name].to_numpy().reshape(len(self.life.fleet), -1)
+            for name in ("pf", *(indicator.column for indicator in INDICATORS.values()))
+        }
 
     def yearly(self, column: str) -> Array:
         """The sum over each year's actions, (bridges, years)."""
@@ -66,22 +82,22 @@ class _Account:
         np.add.at(total, (self.plan["bridge"], self.plan["year"]), self.plan[column].to_numpy(float))
         return total
 
-    def steps(self, name: str) -> pd.DataFrame:
+    def steps(self, table: Table) -> pd.DataFrame:
         model = self.life.model
         treated = {action: ", ".join(model.names[c] for c in parts) for action, parts in model.actions.items()}
         steps = by_id(self.life.fleet, self.labels, self.plan.assign(components=self.plan["action"].map(treated)))
-        return table(name, steps[list(SCHEMAS[name])])
+        return table.frame(steps[table.names])
 
     def costs(self) -> pd.DataFrame:
         cost = self.yearly("cost")
         columns = {"cost": cost, "discounted": cost * self.discounts, "user_cost": self.yearly("user_cost")}
         columns["cumulative"] = columns["discounted"].cumsum(axis=1)
-        return table(
-            "costs", keys(self.life.fleet, self.labels) | {name: values.ravel() for name, values in columns.items()}
+        return tables.COSTS.frame(
+            keys(self.life.fleet, self.labels) | {name: values.ravel() for name, values in columns.items()}
         )
 
-    def beyond(self, limit: tuple[str, float]) -> Array:
-        return past(limit[0], limited_values(limit[0], self.system), limit[1])
+    def beyond(self, limit: Limit) -> Array:
+        return limit.is_past(limit.indicator.in_profile(SystemProfile(**self.system)))
 
     def summary(self, untreated: "_Account") -> pd.DataFrame:
         fleet, system = self.life.fleet, self.system
@@ -96,7 +112,7 @@ class _Account:
             assert self.limit is not None
             beyond = account.beyond(self.limit)
             columns[f"first_year_past_limit{suffix}"] = np.where(beyond.any(axis=1), beyond.argmax(axis=1), np.nan)
-        return table("summary", self.labels | {"bridge": texts(fleet.ids, np.arange(len(fleet)))} | columns)
+        return tables.SUMMARY.frame(self.labels | {"bridge": texts(fleet.ids, np.arange(len(fleet)))} | columns)
 
     def sums(self) -> pd.DataFrame:
         """What adds up over shards."""
@@ -125,10 +141,10 @@ class _Account:
         )
 
     def recounted(self) -> pd.DataFrame:
-        """The bridges whose summed risk counts more than one failure.  A notional pf is scaled far down
-        before it is priced, so screening has none."""
+        """The bridges whose summed risk counts more than one failure. A notional pf is scaled far down
+        before it is priced, so such a model has none."""
         failures = np.where(self.system["risk"] > 0, self.system["pf"], 0).sum(axis=1)
-        rows = np.flatnonzero((failures > 1) & (not self.life.model.screening))
+        rows = np.flatnonzero((failures > 1) & (self.life.model.origin.pf_scale is None))
         return pd.DataFrame({"bridge": texts(self.life.fleet.ids, rows), "failures": failures[rows]})
 
     def betas(self) -> pd.DataFrame:
@@ -139,3 +155,6 @@ class _Account:
             {"year": years, "beta": (beta[bridges, years] / BETA_STEP).round() * BETA_STEP}
         ).value_counts()
         return counts.reset_index().assign(**self.labels)
+
+
+STAGE = Stage("costs", run, publishes=(tables.COSTS, tables.SCHEDULE, tables.PROGRAMME, tables.SUMMARY))

@@ -2,16 +2,22 @@
 
 import numpy as np
 
-from lcma.evaluate.fitted import SIDES, fitted
+from lcma.evaluate.fitted import ModeFit, fitted
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
 from lcma.model.model import Fit
-from lcma.pipeline.exchange import keys, to_columns
+from lcma.pipeline.exchange import (
+    PLAN,
+    keys,
+    mode_keys,
+    read_reliability,
+)
 from lcma.probability.fitting import CANDIDATES
 from lcma.reliability.methods import Method
-from lcma.results.tables import Tables, table, texts
-from lcma.tasks import Output
+from lcma.results import tables
+from lcma.results.schema import Tables, texts
+from lcma.tasks import Output, Stage
 
 
 def run(
@@ -19,20 +25,23 @@ def run(
 ) -> Output:
     life, labels = Lifecycle(fleet, method), {"scenario": scenario, "policy": policy}
     timeline = Timeline(life.states)
-    if len(plan := schedule.read("_plan")):
+    if len(plan := schedule.read(PLAN)):
         timeline.follow(plan)
     rows = np.flatnonzero(np.tile(np.arange(fleet.horizon + 1) % settings.every == 0, len(fleet)))
     modes, beta = fitted(life, timeline.cases().take(rows), settings)
-    direct = to_columns(system.read("_safety")).get("beta")
-    columns = {name: np.column_stack([mode[name] for mode in modes]).ravel() for name in modes[0]}
-    columns |= {f"{side}_dist": texts(CANDIDATES, columns[f"{side}_dist"].astype(int)) for side in SIDES}
-    components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
-    which = np.tile(np.arange(len(modes)), len(rows))
-    columns |= {"component": texts(components, which), "mode": texts(names, which)}
+    reliability = read_reliability(system)
+    direct = reliability.system.beta[rows] if reliability and reliability.system else None
+
+    case, mode = np.divmod(np.arange(len(rows) * len(modes)), len(modes))
+    fits = ModeFit.concatenated(modes).take(mode * len(rows) + case)
+    columns = mode_keys(fleet, labels, rows[case], mode) | {"beta": fits.beta}
+    for side, fit in (("resistance", fits.resistance), ("load", fits.load)):
+        columns[f"{side}_dist"] = texts(CANDIDATES, fit.family.astype(int))
+        columns |= {f"{side}_mean": fit.mean, f"{side}_std": fit.std, f"{side}_ks": fit.ks}
     return {
-        "fitted": table(
-            "fitted",
-            keys(fleet, labels, rows) | {"beta": beta, "direct_beta": None if direct is None else direct[rows]},
-        ),
-        "fits": table("fits", keys(fleet, labels, rows.repeat(len(modes))) | columns),
+        tables.FITTED: tables.FITTED.frame(keys(fleet, labels, rows) | {"beta": beta, "direct_beta": direct}),
+        tables.FITS: tables.FITS.frame(columns),
     }
+
+
+STAGE = Stage("fit", run, publishes=(tables.FITTED, tables.FITS))

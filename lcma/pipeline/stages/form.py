@@ -5,11 +5,16 @@ from lcma.evaluate.modes import Modes
 from lcma.evaluate.states import States
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import from_modes
+from lcma.pipeline.exchange import (
+    stored_modes,
+)
 from lcma.reliability.methods import Method
-from lcma.tasks import Output
+from lcma.tasks import Output, Stage
 
 
 def run(fleet: Fleet, method: Method) -> Output:
     states = States(fleet)
-    return {"_modes": from_modes(Modes(Formulas(states), method).solve(Timeline(states).cases()))}
+    return stored_modes(Modes(Formulas(states), method).solve(Timeline(states).cases()))
+
+
+STAGE = Stage("form", run)

@@ -3,20 +3,27 @@
 import numpy as np
 
 from lcma.evaluate.formulas import Formulas
-from lcma.evaluate.histories import histories
+from lcma.evaluate.histories import Statistics, histories
 from lcma.evaluate.states import States
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import keys, with_closures
-from lcma.results.tables import Tables, table, texts
-from lcma.tasks import Output
+from lcma.pipeline.exchange import (
+    keys,
+)
+from lcma.results import tables
+from lcma.results.schema import Tables, texts
+from lcma.tasks import CLOSURES, Output, Stage
 
 
 def run(fleet: Fleet, scenario: str, closures: Tables) -> Output:
-    found = list(histories(Formulas(States(with_closures(fleet, closures)))))
+    found = list(histories(Formulas(States(fleet.with_closures(closures.read(CLOSURES))))))
     if not found:
-        return {"inputs": table("inputs")}
-    components, variables, statistics = zip(*found, strict=True)
-    cases, which = np.divmod(np.arange(len(found) * len(fleet) * (fleet.horizon + 1)), len(found))
-    columns = {name: np.column_stack([own[name] for own in statistics]).ravel() for name in statistics[0]}
-    columns |= {"component": texts(components, which), "variable": texts(variables, which)}
-    return {"inputs": table("inputs", keys(fleet, {"scenario": scenario}, cases) | columns)}
+        return {tables.INPUTS: tables.INPUTS.frame()}
+    count = len(fleet) * (fleet.horizon + 1)
+    cases, which = np.divmod(np.arange(len(found) * count), len(found))
+    columns = Statistics.concatenated([history.statistics for history in found]).take(which * count + cases).arrays()
+    columns["component"] = texts([history.component for history in found], which)
+    columns["variable"] = texts([history.variable for history in found], which)
+    return {tables.INPUTS: tables.INPUTS.frame(keys(fleet, {"scenario": scenario}, cases) | columns)}
+
+
+STAGE = Stage("inputs", run, publishes=(tables.INPUTS,))

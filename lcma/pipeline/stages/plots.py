@@ -11,14 +11,14 @@ from lcma.report.chart import Figure
 from lcma.report.plots import figures
 from lcma.results.about import About
 from lcma.results.overview import Overview
-from lcma.results.tables import Tables
-from lcma.tasks import Output
+from lcma.results.schema import Tables
+from lcma.tasks import FILES, Output, Stage
 
 
 def run(about: About, results: Tables, output: Path) -> Output:
     drawn = output.parent / "drawn"
     files = [(f"plots/{figure.name}.png", _png(figure, drawn)) for figure in figures(Overview(about, results))]
-    return {"_files": pd.DataFrame(files, columns=["name", "data"])}
+    return {FILES: pd.DataFrame(files, columns=["name", "data"])}
 
 
 def _png(figure: Figure, drawn: Path) -> bytes:
@@ -29,3 +29,6 @@ def _png(figure: Figure, drawn: Path) -> bytes:
 
         write_atomically(file, lambda path: path.write_bytes(png(figure)))
     return file.read_bytes()
+
+
+STAGE = Stage("plots", run, keeps_files=True)

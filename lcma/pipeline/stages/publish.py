@@ -21,8 +21,10 @@ from lcma.pipeline import folder
 from lcma.pipeline.code import library_version
 from lcma.pipeline.store import Stored, write_table
 from lcma.results import tables
-from lcma.tasks import Output, Parts
+from lcma.results.schema import Table, intermediate
+from lcma.tasks import FILES, Output, Parts, Stage
 
+_SHOWN = intermediate("published", "The names of the files in the output folder.")
 _ONE_FILE = 4_000_000  # bytes, up to which a table's parts are joined; beyond, the parts are links into the store
 
 
@@ -47,27 +49,27 @@ def run(facts: dict[str, Any], results: Parts, files: Parts, output: Path) -> Ou
         finally:
             folder.remove(new)
             folder.remove(old)
-    return {"_published": pd.DataFrame({"name": names})}
+    return {_SHOWN: pd.DataFrame({"name": names})}
 
 
 def _assemble(new: Path, results: Parts, files: Parts) -> list[str]:
     names = []
-    for name in tables.SCHEMAS:
+    for name, table in tables.PUBLISHED.items():
         parts = [part.files[name] for part in results.parts if isinstance(part, Stored) and name in part.files]
         parts = [part for part in parts if pq.read_metadata(part).num_rows]
-        if parts or name in tables.ALWAYS:
+        if parts or table.is_always_written:
             names.append(f"{name}.parquet")
-            _place(name, parts, new / names[-1])
-    for name, data in files.read("_files").itertuples(index=False):
+            _place(table, parts, new / names[-1])
+    for name, data in files.read(FILES).itertuples(index=False):
         (new / name).parent.mkdir(exist_ok=True)
         (new / name).write_bytes(data)
         names.append(name)
     return names
 
 
-def _place(name: str, parts: list[Path], target: Path) -> None:
+def _place(table: Table, parts: list[Path], target: Path) -> None:
     if not parts:
-        write_table(pa.Table.from_pandas(tables.table(name), preserve_index=False), target)
+        write_table(table.to_arrow(table.frame()), target)
     elif len(parts) == 1:
         shutil.copyfile(parts[0], target)
     elif sum(part.stat().st_size for part in parts) < _ONE_FILE:
@@ -108,3 +110,6 @@ def _swap(out: Path, new: Path, old: Path, names: list[str]) -> None:
         shutil.move(new / name, out / name)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT, signal.SIGTERM})
     folder.claim(out, set(names))
+
+
+STAGE = Stage("publish", run, keeps_files=True)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array
-from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.indicators import AVAILABILITY
+from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.profiles import ages
 from lcma.evaluate.states import Cases
 from lcma.formula.program import evaluate
@@ -29,7 +30,7 @@ class Appraiser:
     def __init__(self, life: Lifecycle, terms: Terms) -> None:
         self.life, self.terms, self.model = life, terms, life.model
         self.discounts = life.fleet.discounts(terms.discount_rate)
-        self.floor = terms.floor if terms.floor and self.model.defines(terms.floor.indicator) else None
+        self.floor = terms.floor if terms.floor and terms.floor.indicator.is_defined(self.model) else None
         reads = (self.model.reads(i, part.modes.values()) for i, part in enumerate(self.model.components))
         correlations = [self.model.dependence, *(pair.rho for pair in self.model.correlations)]
         self._is_timeless = "t" not in set().union(*reads, self.model.reads(0, correlations))
@@ -67,7 +68,7 @@ class Appraiser:
         """Each bridge in a state of its own."""
         span = self.span(year, cases.states)
         later = Cases(cases.bridge.repeat(span.shape[2]), span.reshape(len(span), -1))
-        beta = self.life.value("reliability", later).reshape(span.shape[1:])
+        beta = self.life.beta(later).reshape(span.shape[1:])
         stakes = self.stakes[cases.bridge, year : year + span.shape[2]]
         if self.life.consequences.follow_the_state:
             stakes = self.life.consequences.of_bridge(later).total.reshape(beta.shape)
@@ -82,7 +83,7 @@ class Appraiser:
         spans = [self.span(year, states) for year, states in enumerate(years)]
         flat = np.concatenate([span.reshape(len(span), -1) for span in spans], axis=1)
         _, first, column = np.unique(self._as_read(flat), axis=1, return_index=True, return_inverse=True)
-        beta = self.life.value("reliability", every_pair(flat[:, first], bridges)).reshape(len(first), len(bridges))
+        beta = self.life.beta(every_pair(flat[:, first], bridges)).reshape(len(first), len(bridges))
         pf = ndtr(-beta)
         columns = np.split(column.ravel(), np.cumsum([span[0].size for span in spans])[:-1])
         found = []
@@ -114,17 +115,18 @@ class Appraiser:
     def _standing(self, year: int, cases: Cases, risk: Array, beta: Array, stakes: Array) -> Standing:
         is_barred = np.isnan(risk)
         if self.floor:
-            known = {"reliability": beta, "risk": ndtr(-beta) * stakes}.get(self.floor.indicator)
-            values = self.life.value(self.floor.indicator, cases) if known is None else known
-            is_barred |= past(self.floor.indicator, values, self.floor.limit)
+            values = self.floor.indicator.from_beta(beta, stakes)
+            if values is None:
+                values = self.floor.indicator.value(self.life, cases)
+            is_barred |= self.floor.is_past(values)
         poor = np.nan_to_num(self.poor_area(cases)) if year == self.terms.years - 1 else np.zeros(len(cases))
         return Standing(np.where(is_barred, np.inf, risk), poor)
 
     def poor_area(self, cases: Cases) -> Array:
         """NaN without lifetimes."""
-        if not self.model.defines("availability"):
+        if not AVAILABILITY.is_defined(self.model):
             return np.full(len(cases), np.nan)
-        return self.life.fleet.areas[cases.bridge] * (1 - self.life.value("availability", cases))
+        return self.life.fleet.areas[cases.bridge] * (1 - AVAILABILITY.value(self.life, cases))
 
     def residual(self, component: int, states: Array, bridges: Array) -> Array:
         """A component's discounted value at the horizon, (states, bridges), from states of the last budget year."""

@@ -11,7 +11,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from lcma.arrays import Array, blocks, distinct, groups
-from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.indicators import RISK
+from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
 from lcma.model.model import names_in
@@ -85,8 +86,8 @@ def _without_maintenance(appraiser: Appraiser) -> pd.DataFrame:
     life, model, years = appraiser.life, appraiser.model, appraiser.terms.years
     timeline, each = Timeline(life.states), np.arange(len(life.fleet))
     pf = risk = np.full((len(each), len(appraiser.discounts)), np.nan)
-    if model.defines("risk"):
-        pf = ndtr(-life.value("reliability", timeline.cases())).reshape(pf.shape)
+    if RISK.is_defined(model):
+        pf = ndtr(-life.beta(timeline.cases())).reshape(pf.shape)
         risk = pf * appraiser.stakes
     last = np.array([years - 1])
     columns = {
@@ -98,8 +99,8 @@ def _without_maintenance(appraiser: Appraiser) -> pd.DataFrame:
         "keeps_floor": True,
     }
     if floor := appraiser.floor:
-        values = life.value(floor.indicator, timeline.at(each.repeat(years), np.tile(np.arange(years), len(each))))
-        columns["keeps_floor"] = ~past(floor.indicator, values, floor.limit).reshape(-1, years).any(axis=1)
+        values = floor.indicator.value(life, timeline.at(each.repeat(years), np.tile(np.arange(years), len(each))))
+        columns["keeps_floor"] = ~floor.is_past(values).reshape(-1, years).any(axis=1)
     return pd.DataFrame(columns | {f"pf {year}": pf[:, year] for year in range(years)})
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from lcma.arrays import Array
 from lcma.errors import StudyError
 from lcma.policies.budget.generation import Generation, Goal
+from lcma.policies.budget.policy import Budget
 from lcma.policies.budget.pool import Pool
 from lcma.policies.budget.space import PlanSpace
 from lcma.policies.budget.terms import Prices
-from lcma.study.policy_keys import Budget
 
 _THRIFT = 1e-4  # the weight of the cost beside the shortfall: enough to choose among plans that all fit
 _ROUGH_GAP = 0.02  # a start need not be the very cheapest

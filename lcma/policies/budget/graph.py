@@ -50,7 +50,7 @@ class Moves:
         actions = states.fleet.model.actions
 
         def order(name: str) -> tuple[bool, int, str]:
-            return next(iter(actions[name].values())).effect != "replace", -len(actions[name]), name
+            return not next(iter(actions[name].values())).effect.renews, -len(actions[name]), name
 
         names = tuple(sorted({*free, *(name for _, name in promised)}, key=order))
         committed = np.zeros((years, len(names)), bool)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array
+from lcma.evaluate.indicators import RISK
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 
@@ -17,6 +18,6 @@ def risk_removed(life: Lifecycle, plan: pd.DataFrame, discount_rate: float) -> A
     for taken in (joined["rank"] < joined["last"], joined["rank"] <= joined["last"]):
         timeline = Timeline(life.states, plan["bridge"].to_numpy())
         timeline.follow(joined[taken].assign(bridge=joined["track"][taken]))
-        yearly = life.value("risk", timeline.cases()).reshape(len(plan), life.fleet.horizon + 1)
+        yearly = RISK.value(life, timeline.cases()).reshape(len(plan), life.fleet.horizon + 1)
         risks.append((yearly * life.fleet.discounts(discount_rate)).sum(axis=1))
     return risks[0] - risks[1]

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from lcma.arrays import Array
-from lcma.evaluate.lifecycle import past
 from lcma.evaluate.states import Cases, State
+from lcma.model import symbols
 from lcma.policies.budget.appraisal import Appraiser, Standing, every_pair
 from lcma.policies.budget.graph import Graph
 from lcma.probability.normal import both_exceed, index_of
@@ -106,16 +106,17 @@ def _failing(appraiser: Appraiser, component: int, numbers: Array, bridges: Arra
     life, model, shape = appraiser.life, appraiser.model, (len(numbers), len(bridges))
     cases = _alone(appraiser, component, numbers, bridges)
     solved = life.modes.solve(cases)
-    beta = life.safety.of_components(cases, solved)[component].reshape(shape)
+    beta = life.safety.component_betas(cases, solved)[component].reshape(shape)
     if model.dependence is not None:
         margins = [_Margin(beta, np.sqrt(life.formulas.of_bridge(model.dependence, cases)).reshape(shape))]
     else:
         correlated = {variable for pair in model.correlations for variable in (pair.first, pair.second)}
         margins = []
         for mode in (solved[mode] for mode in life.safety.groups[component]):
-            private = [name for name in mode if name.startswith("~.") and (component, name[1:]) not in correlated]
-            linked = np.sqrt(np.maximum(1 - sum((mode[name] ** 2 for name in private), np.zeros(len(cases))), 0))
-            margins.append(_Margin(mode["beta"].reshape(shape), linked.reshape(shape)))
+            variables = (symbols.read(normal).as_role(symbols.Role.VALUE) for normal in mode.normals)
+            is_private = np.array([one.is_own and (component, one.text) not in correlated for one in variables], bool)
+            linked = np.sqrt(np.maximum(1 - np.square(mode.alpha[is_private]).sum(axis=0), 0))
+            margins.append(_Margin(mode.beta.reshape(shape), linked.reshape(shape)))
     return _Member(life.states.years(numbers), ndtr(-beta), margins)
 
 
@@ -162,8 +163,5 @@ def _worst(years: Array, margin: _Margin) -> _Margin:
 def _breaks_floor(appraiser: Appraiser, year: int, pf: Array, bridges: Array) -> Array:
     """Where a component in series breaks a floor on reliability or risk all by itself."""
     floor = appraiser.floor
-    if floor and floor.indicator == "reliability":
-        return past(floor.indicator, index_of(pf), floor.limit)
-    if floor and floor.indicator == "risk":
-        return past(floor.indicator, pf * appraiser.stakes[bridges, year], floor.limit)
-    return np.zeros(pf.shape, bool)
+    values = floor.indicator.from_beta(index_of(pf), appraiser.stakes[bridges, year]) if floor else None
+    return np.zeros(pf.shape, bool) if floor is None or values is None else floor.is_past(values)

@@ -1,15 +1,22 @@
 """What a budget's plans are judged by."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lcma.arrays import Array
+from lcma.evaluate.indicators import Limit
 from lcma.formula.expr import Expr
-from lcma.study.policy_keys import Commitment, Limit
 
 Steps = tuple[tuple[int, str], ...]
 """A plan, as (year, action) in the order in which they are taken."""
+
+
+class Project(NamedTuple):
+    bridge: str
+    year: int
+    action: str
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,7 @@ class Terms:
 
     years: int
     actions: tuple[str, ...]
-    committed: tuple[Commitment, ...]
+    committed: tuple[Project, ...]
     floor: Limit | None
     caps_poor_area: bool
     residual: Expr | None

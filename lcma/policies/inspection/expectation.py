@@ -17,10 +17,10 @@ from lcma.evaluate.lifecycle import Lifecycle
 from lcma.formula.expr import Expr
 from lcma.formula.program import evaluate
 from lcma.policies.inspection import factors
+from lcma.policies.inspection.policy import Inspection
+from lcma.policies.inspection.rules import rule_groups
 from lcma.policies.inspection.tree import Level, Tree
 from lcma.reliability.diagram import diagram
-from lcma.study.policy_checks import rule_groups
-from lcma.study.policy_keys import Inspection
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Inspections:
         values = {name: column[0] for name, column in life.fleet.parameters.items()}
         values |= {"accuracy": np.float64(policy.accuracy), "t": np.arange(self.years, dtype=float)}
         self.fee = np.broadcast_to(evaluate(cost, values), self.years)
-        self.trees = [Tree(life, *group, policy.accuracy) for group in rule_groups(policy, life.model)]
+        self.trees = [Tree(life, *group, policy.accuracy) for group in rule_groups(policy.rules, life.model)]
 
 
 class Plans:

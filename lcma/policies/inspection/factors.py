@@ -64,18 +64,17 @@ def _margin(life: Lifecycle, component: int, numbers: Array, plain: Cases) -> tu
     """The index, and the loading on each normal variable. Several modes are reduced to one equivalent margin."""
     modes, cases = life.safety.groups[component], plain.take(np.zeros(len(numbers), int))
     cases.states[component] = numbers
-    solved = [life.modes.solve_mode(m, cases.bridge, numbers) if m in modes else {} for m in range(len(life.modes.all))]
-    beta, weights = solved[modes[0]]["beta"], np.ones((1, len(numbers)))
+    solved = {mode: life.modes.solve_mode(mode, cases.bridge, numbers) for mode in modes}
+    loadings = life.modes.loadings(solved)
+    beta, weights = solved[modes[0]].beta, np.ones((1, len(numbers)))
     if len(modes) > 1:
-        betas = np.array([solved[mode]["beta"] for mode in modes])
-        margins = Margins(
-            np.where(np.isnan(betas), 0, betas), life.modes.correlation(cases, solved)[np.ix_(modes, modes)]
-        )
+        betas = np.array([solution.beta for solution in solved.values()])
+        correlation = life.modes.correlation_of(loadings, len(life.modes.all), cases)[np.ix_(modes, modes)]
+        margins = Margins(np.where(np.isnan(betas), 0, betas), correlation)
         beta = np.where(np.isnan(betas).any(axis=0), np.nan, system_index(series(range(len(modes))), margins))
         weights = equivalent_component(series(range(len(modes))), margins)[1]
-    loadings = life.modes.loadings(solved).items()
     return beta, {
-        normal: sum(weights[modes.index(m)] * load for m, load in users.items()) for normal, users in loadings
+        normal: sum(weights[modes.index(m)] * load for m, load in users.items()) for normal, users in loadings.items()
     }
 
 

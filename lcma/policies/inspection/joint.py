@@ -10,12 +10,15 @@ from math import prod
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, Columns
+from lcma.arrays import Array
 from lcma.evaluate.lifecycle import Lifecycle
+from lcma.evaluate.safety import SystemReliability
+from lcma.evaluate.stakes import Stakes
 from lcma.evaluate.states import Cases
 from lcma.evaluate.survival import Survivals
 from lcma.policies.inspection.expectation import Plans
-from lcma.probability.normal import even_uniforms
+from lcma.probability.normal import even_uniforms, index_of
+from lcma.records import Record
 
 _MOST_STATES = 2048  # joint states of a year; beyond that, so many are drawn
 _MOST_SAMPLED = 12  # of those, how many are sampled with their true limit states
@@ -64,21 +67,47 @@ def _drawn(chances: list[Array]) -> tuple[list[Array], Array]:
     return picks, weights
 
 
-def expected_safety(life: Lifecycle, joint: JointStates) -> Columns:
-    """The expected `pf`, with `pf_exact`, `pf_lower`, `pf_upper`, `cov` and the two risks where they apply."""
+@dataclass(frozen=True)
+class ExpectedSafety(Record):
+    """Over the branches. Every array has the shape (years,)."""
+
+    pf: Array
+    system: SystemReliability
+    direct_risk: Array | None
+    indirect_risk: Array | None
+
+    @property
+    def stakes(self) -> Stakes:
+        assert self.direct_risk is not None and self.indirect_risk is not None
+        pf = np.maximum(self.pf, 1e-300)
+        return Stakes(self.direct_risk / pf, self.indirect_risk / pf)
+
+
+def expected_safety(life: Lifecycle, joint: JointStates) -> ExpectedSafety:
+    """Of one year."""
     if life.method.name == "sampling" and len(joint.weights) > _MOST_SAMPLED:
         joint = _thinned(life, joint)
-    found = life.safety.of_system(joint.cases)
-    pf = ndtr(-found["beta"])
-    columns = {"pf": pf} | {name: found[name] for name in ("pf_lower", "pf_upper") if name in found}
-    if "beta_exact" in found:
-        columns["pf_exact"] = ndtr(-found["beta_exact"])
-    if life.model.consequences:
-        stakes = life.consequences.of_bridge(joint.cases)
-        columns |= {"direct_risk": pf * stakes.direct, "indirect_risk": pf * stakes.indirect}
-    expected = {name: values @ joint.weights for name, values in columns.items()}
-    # The branches share their random numbers, so their errors are taken to add.
-    return expected | {"cov": (found["cov"] * pf) @ joint.weights / np.maximum(expected["pf"], 1e-300)}
+
+    def mean(values: Array) -> Array:
+        return np.atleast_1d(values @ joint.weights)
+
+    def mean_index(beta: Array) -> Array:
+        return index_of(np.minimum(mean(ndtr(-beta)), 1))
+
+    branches = life.safety.of_system(joint.cases)
+    pf = ndtr(-branches.beta)
+    system = SystemReliability(
+        beta=mean_index(branches.beta),
+        # The branches share their random numbers, so their errors are taken to add.
+        cov=mean(branches.cov * pf) / np.maximum(mean(pf), 1e-300),
+        beta_exact=None if branches.beta_exact is None else mean_index(branches.beta_exact),
+        pf_lower=None if branches.pf_lower is None else mean(branches.pf_lower),
+        pf_upper=None if branches.pf_upper is None else mean(branches.pf_upper),
+    )
+    if not life.model.consequences:
+        return ExpectedSafety(mean(pf), system, None, None)
+    stakes = life.consequences.of_bridge(joint.cases)
+    return ExpectedSafety(mean(pf), system, mean(pf * stakes.direct), mean(pf * stakes.indirect))
 
 
 def _thinned(life: Lifecycle, joint: JointStates) -> JointStates:
@@ -86,7 +115,7 @@ def _thinned(life: Lifecycle, joint: JointStates) -> JointStates:
 
     Sampling them then corrects the linear margins' pf by the mean ratio of the two.
     """
-    linear_pf = ndtr(-life.safety.linear_index(joint.cases))
+    linear_pf = ndtr(-life.safety.linear_beta(joint.cases))
     shares = joint.weights * linear_pf
     if not shares.sum() > 0:
         return JointStates(joint.cases.take(np.array([joint.weights.argmax()])), np.ones(1))

@@ -1,163 +1,161 @@
-"""Each bridge's inspection plan, with its expected indicators and its likeliest branches."""
+"""`kind: inspection`: measure, and act on what is found."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
+from math import prod
+from typing import Literal, Self
 
 import numpy as np
-import pandas as pd
-from scipy.special import ndtr
+from pydantic import model_validator
 
-from lcma.arrays import Array, Columns, distinct
+from lcma.errors import suggest
+from lcma.evaluate.indicators import RELIABILITY
 from lcma.evaluate.lifecycle import Lifecycle
-from lcma.evaluate.profiles import Indicators, priced
-from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.formula.expr import Expr
-from lcma.policies.inspection.expectation import Inspections, Plans
-from lcma.policies.inspection.front import chosen, front, pareto
-from lcma.policies.inspection.indicators import expected_indicators
-from lcma.policies.inspection.joint import expected_safety, has_plain_margins, joint_states
-from lcma.policies.outcome import Finding, Outcome
-from lcma.study.policy_keys import Inspection
+from lcma.model import symbols
+from lcma.model.fleet import Aspect, Fleet
+from lcma.model.model import Model
+from lcma.policies.base import NamedAction, Policy, Setting, among
+from lcma.policies.inspection.rules import Rule, rule_groups
+from lcma.policies.outcome import Outcome
+from lcma.reading.keys import Formula, Years, key
+from lcma.reading.scope import Scope
+from lcma.reading.source import Place
+from lcma.results.about import Prominence
+from lcma.results.overview import Overview, where
+from lcma.results.tables import BRANCHES, PARETO
+from lcma.wording import counted, money, number, short
 
-BRANCHES = 5
-_FAITHFUL = 0.03  # rates this close to the linear margins' are within the error of the integrals
-
-Branch = tuple[float, list[tuple[int, str]]]
-"""Its probability, and its actions with their years."""
-
-
-def schedule(life: Lifecycle, policy: Inspection, cost: Expr, discount_rate: float) -> Outcome:
-    fleet = life.fleet
-    first, kinds = distinct([fleet.ages, *fleet.parameters.values()], len(fleet))
-    found = [_one(Lifecycle(fleet.take([example]), life.method), policy, cost, discount_rate) for example in first]
-    each = [found[kind] for kind in kinds]
-
-    def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat([frame.assign(bridge=bridge) for bridge, frame in enumerate(frames)], ignore_index=True)
-
-    def joined(parts: list[Columns]) -> Columns:
-        return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
-
-    expected = [one.expected for one in each if one.expected]
-    return Outcome(
-        stacked([one.plan for one in each]),
-        [finding._replace(bridge=bridge) for bridge, one in enumerate(each) for finding in one.findings],
-        {name: stacked([one.tables[name] for one in each]) for name in each[0].tables},
-        Indicators(joined([one.system for one in expected]), joined([one.components for one in expected])),
-    )
+MAX_BRANCHES = 20_000
+MAX_JOINT_BRANCHES = 1000
 
 
-def _one(life: Lifecycle, policy: Inspection, cost: Expr, discount_rate: float) -> Outcome:
-    inspections, findings = Inspections(life, policy, cost, discount_rate), []
-    years, points, exact = np.array([sorted(policy.years or [])]), None, True
-    if policy.count:
-        years, points, exact = front(inspections, policy.count, policy.min_gap, life.method.precision.seed)
-        if not len(years):  # no rate could be computed
-            years, points = 1 + np.arange(policy.count)[None] * policy.min_gap, None
-    if points is not None and not has_plain_margins(life):
-        linear_rates = points[:, 1].copy()
-        points[:, 1] = [_rate(Plans(inspections, own[None])) for own in years]
-        if exact and not np.allclose(points[:, 1], linear_rates, rtol=_FAITHFUL, atol=0):
-            message = (
-                "The plans were ranked on one linear margin for each component, and the study's own method gives other "
-                "rates. The Pareto front has those rates, but a better plan may be missing from it."
+class Inspection(Policy):
+    kind: Literal["inspection"]
+    count: int | None = key("The number of inspections, whose years are to be found.", None, ge=1, le=20)
+    years: Years | None = key("The years of the inspections.", None, min_length=1, max_length=20)
+    min_gap: int = key("The least number of years between inspections.", 1, ge=1)
+    accuracy: float = key("The estimate's std over the measure's; 1 is a perfect inspection.", 1.0, ge=0)
+    cost: Formula = key("Of one inspection; a formula of `accuracy`, `t` and parameters.", "0")
+    rules: list[Rule] = key("What is done after each finding.", min_length=1)
+    limit: float | None = key("With `count`: the tables show the cheapest plan within this failure rate.", None, gt=0)
+
+    tables = (PARETO, BRANCHES)
+    leaves_work_to_chance = True
+    searches_each_bridge = True
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.count is None) == (self.years is None):
+            raise ValueError("give either 'count' or 'years'.")
+        return self
+
+    def usable_actions(self, model: Model) -> list[str]:
+        return among(model, [name for rule in self.rules for name in rule.below])
+
+    def lacking(self, model: Model) -> str | None:
+        if model.origin.is_generated or not all(rule.component in model.names for rule in self.rules):
+            return "the inspected components"
+        return super().lacking(model) if RELIABILITY.is_defined(model) else RELIABILITY.needs
+
+    def named_actions(self, place: Place) -> Iterator[NamedAction]:
+        for i, rule in enumerate(self.rules):
+            yield from (NamedAction(action, place.at("rules", i, "below", action)) for action in rule.below)
+
+    def check(self, fleets: Mapping[str, Fleet], served: Mapping[str, Fleet], place: Place) -> None:
+        self._check_years(next(iter(fleets.values())).horizon, place)
+        components = {name for fleet in fleets.values() for name in fleet.model.names}
+        for i, rule in enumerate(self.rules):
+            _check_rule(rule, components, served, place.at("rules", i))
+        for fleet in served.values():
+            self._check_size(fleet.model, place.at("rules"))
+
+    @property
+    def _inspections(self) -> int:
+        return self.count or len(self.years or [])
+
+    def _check_years(self, horizon: int, place: Place) -> None:
+        years = sorted(self.years or [])
+        if years and not 1 <= years[0] <= years[-1] < horizon:
+            raise place.at("years").error(f"inspections fall in years 1 to {horizon - 1}, one before the horizon.")
+        if any(later - earlier < self.min_gap for earlier, later in pairwise(years)):
+            raise place.at("years").error(f"two inspections are less than `min_gap` ({self.min_gap}) apart.")
+        if 1 + (self._inspections - 1) * self.min_gap >= horizon:
+            cause = (
+                f"{self._inspections} inspections {self.min_gap} years apart do not fit in years 1 to {horizon - 1}."
             )
-            findings.append(Finding(0, None, "not proven", message))
-        kept = pareto(points)
-        years, points = years[kept], points[kept]
-    is_approximate = not exact or bool(findings)
-    plan, expected, pick, points = _chosen(inspections, years, points, policy.limit)
-    if not exact:
-        message = (
-            "There are too many plans to try them all, so the Pareto front is approximate: it comes from a search."
+            raise place.at("count").error(f"{cause} Lower 'count' or 'min_gap'.")
+
+    def _check_size(self, model: Model, place: Place) -> None:
+        largest, joint = 1, 1
+        for components, rules in rule_groups(self.rules, model):
+            branches = prod(len(rule.below) + 1 for rule in rules) ** self._inspections
+            largest = max(largest, branches)
+            if len(components) > 1:
+                joint *= branches
+        for branches, most, whose in (
+            (largest, MAX_BRANCHES, "one component"),
+            (joint, MAX_JOINT_BRANCHES, "the actions on several components"),
+        ):
+            if branches > most:
+                cause = f"the event tree of {whose} has {branches:,} branches; the limit is {most:,}."
+                raise place.error(f"{cause} Use fewer inspections or rules.")
+
+    @property
+    def aspects(self) -> Aspect:
+        return Aspect.INDICATORS | Aspect.COSTS
+
+    @property
+    def variables(self) -> set[str]:
+        return {name for rule in self.rules for name in (rule.measure, symbols.own(rule.measure))}
+
+    def formulas(self, parameters: Collection[str], place: Place) -> dict[str, Expr]:
+        return {"cost": Scope([*parameters, "t", "accuracy"]).formula(self.cost, place.at("cost"))}
+
+    def for_fleet(self, fleet: Fleet) -> Self:
+        """The job has the cost as a parsed formula, so how it was spelt makes no difference."""
+        return self.model_copy(update={"cost": ""})
+
+    def schedule(self, life: Lifecycle, setting: Setting) -> Outcome:
+        from lcma.policies.inspection.solve import inspection_plans  # slow to import, and only this job needs it
+
+        return inspection_plans(life, self, setting.formulas["cost"], setting.discount_rate)
+
+    @property
+    def prominence(self) -> Prominence:
+        return Prominence.FRONT if self.count else Prominence.PLAIN
+
+    def rule(self, currency: str) -> str:
+        if self.count:
+            return f"{counted(self.count, 'inspection')} in the best years; expected values"
+        return f"Inspections in years {', '.join(map(str, self.years or []))}; expected values"
+
+    def findings(self, view: Overview, name: str) -> Iterator[str]:
+        rows = view.base("pareto", policy=name)
+        if self.count and len(picks := where(rows, chosen=True)):
+            pick = picks.loc[picks["max_failure_rate"].fillna(np.inf).idxmax()]
+            own = where(rows, bridge=pick["bridge"])
+            yield (
+                f"Inspections ({short(name)}): {counted(len(own), 'plan')} on the "
+                f"{'exact' if pick['exact'] else 'approximate'} Pareto front of {short(pick['bridge'])}; the tables "
+                f"show years {', '.join(map(str, pick['years']))}, at an expected cost of "
+                f"{money(pick['expected_cost'], view.about.currency)} and a failure rate of at most "
+                f"{number(pick['max_failure_rate'])} a year."
+            )
+
+
+def _check_rule(rule: Rule, components: set[str], served: Mapping[str, Fleet], place: Place) -> None:
+    if rule.component not in components:
+        raise place.at("component").error(
+            f"unknown component '{rule.component}'. {suggest(rule.component, components)}"
         )
-        findings.append(Finding(0, None, "not proven", message))
-    if policy.limit is not None and points[pick, 1] > policy.limit:
-        message = f"No plan keeps the rate within {policy.limit:g}; the tables show the safest ({points[pick, 1]:.3g})."
-        findings.append(Finding(0, None, "impossible", message))
-    table = pd.DataFrame(
-        {
-            "years": years.tolist(),
-            "max_failure_rate": points[:, 1],
-            "expected_cost": points[:, 0],
-            "exact": not is_approximate,
-            "chosen": np.arange(len(years)) == pick,
-        }
-    )
-    likeliest = _likeliest(plan)
-    steps = [(rank, *step) for rank, (_, own) in enumerate(likeliest) for step in own]
-    tables = {"pareto": table, "branches": _followed(plan, likeliest)}
-    tables["branch_steps"] = plan_of(steps).rename(columns={"bridge": "branch"})
-    return Outcome(_expected_plan(plan), findings, tables, expected)
-
-
-def _rate(plan: Plans) -> float:
-    """The failure rate by the study's own method, in the year that the linear margins make the worst."""
-    year = max(range(1, plan.of.years), key=lambda year: plan.pf(year)[0])
-    return float(expected_safety(plan.of.life, joint_states(plan, year))["pf"])
-
-
-def _chosen(
-    inspections: Inspections, years: Array, points: Array | None, limit: float | None
-) -> tuple[Plans, Indicators, int, Array]:
-    """The plan for the tables, its indicators, its place on the front, and the front with the rate that they show."""
-    if points is None:
-        plan = Plans(inspections, years)
-        expected = expected_indicators(plan)
-        return plan, expected, 0, np.array([[plan.cost[0], expected.system["pf"][1:].max()]])
-    pick = chosen(points, limit)
-    while True:  # the worst year by the study's method may be another, and then the plan may miss the limit after all
-        plan = Plans(inspections, years[[pick]])
-        expected = expected_indicators(plan)
-        points[pick, 1] = expected.system["pf"][1:].max()
-        if limit is None or not points[pick, 1] > limit or pick == len(points) - 1:
-            return plan, expected, pick, points
-        pick += 1
-
-
-def _expected_plan(plan: Plans) -> pd.DataFrame:
-    rows: list[tuple[object, ...]] = []
-    for year, levels in zip(plan.years[0].tolist(), plan.levels[1:], strict=True):
-        rows.append((0, year, "inspection", plan.of.fee[year], 0.0, 1.0))
-        for level in levels:
-            for name, taken in level.taken.items():
-                if (probability := level.probability[taken].sum()) > 0:
-                    rows.append(
-                        (0, year, name, *(level.prices[name] * level.probability).sum(axis=(1, 2)), probability)
-                    )
-    return pd.DataFrame(rows, columns=["bridge", "year", "action", "cost", "user_cost", "probability"])
-
-
-def _branches(plan: Plans, tree: int) -> Iterator[Branch]:
-    levels = [level[tree] for level in plan.levels[1:]]
-    chances = levels[-1].probability[0]
-    for branch in np.argsort(-chances, kind="stable")[:BRANCHES]:
-        steps = []
-        for year, level in zip(plan.years[0].tolist(), levels, strict=True):
-            ancestor = branch * level.probability.shape[1] // len(chances)
-            steps += [(year, name) for name, taken in level.taken.items() if taken[0, ancestor]]
-        yield chances[branch], steps
-
-
-def _likeliest(plan: Plans) -> list[Branch]:
-    """Of the whole tree."""
-    best: list[Branch] = [(1.0, [])]
-    for tree in range(len(plan.of.trees)):
-        pairs = [(p * q, steps + more) for p, steps in best for q, more in _branches(plan, tree) if p * q > 0]
-        best = sorted(pairs, key=lambda pair: -pair[0])[:BRANCHES]
-    return best
-
-
-def _followed(plan: Plans, branches: list[Branch]) -> pd.DataFrame:
-    """Each branch year by year, as if it were a fixed plan."""
-    life, years = plan.of.life, plan.of.years
-    frames = []
-    for rank, (probability, steps) in enumerate(branches, 1):
-        timeline, fixed = Timeline(life.states), priced(life, plan_of((0, *step) for step in steps))
-        timeline.follow(fixed)
-        spent = np.bincount(fixed["year"], fixed["cost"] + fixed["user_cost"], years).astype(float)
-        spent[plan.years[0]] += plan.of.fee[plan.years[0]]
-        pf = ndtr(-life.value("reliability", timeline.cases()))
-        actions = "; ".join(f"{year}: {name}" for year, name in zip(fixed["year"], fixed["action"], strict=True))
-        columns = {"branch": rank, "probability": probability, "actions": actions, "year": np.arange(years), "pf": pf}
-        frames.append(pd.DataFrame(columns | {"cumulative": np.cumsum(spent * plan.of.discounts)}))
-    return pd.concat(frames, ignore_index=True)
+    for name, fleet in served.items():
+        model = fleet.model
+        variables = [*model.components[model.names.index(rule.component)].variables, *model.variables]
+        measures = [symbols.read(variable).name for variable in variables]
+        if rule.measure not in measures:
+            hint = suggest(rule.measure, measures)
+            raise place.at("measure").error(f"'{rule.component}' has no variable '{rule.measure}'. {hint}")
+        for action in rule.below:
+            if action not in model.actions:
+                raise place.at("below", action).error(f"the model '{name}' has no such action.")

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, Columns
+from lcma.arrays import Array
 from lcma.evaluate.lifecycle import Lifecycle
-from lcma.evaluate.states import Cases, State
-from lcma.study.policy_keys import Rule
+from lcma.evaluate.states import Cases
+from lcma.model.states import State
+from lcma.policies.inspection.rules import Rule
 
 _POINTS = 16_384
 
@@ -21,8 +22,8 @@ class Level:
 
     states: Array
     probability: Array
-    taken: Columns
-    prices: Columns
+    taken: dict[str, Array]
+    prices: dict[str, Array]
 
 
 class Tree:
@@ -43,7 +44,7 @@ class Tree:
     def _measure(self, rule: Rule, numbers: Array) -> Array:
         """The measure's mean and standard deviation in each state."""
         component = self.life.model.names.index(rule.component)
-        own = f".{rule.measure}" in self.life.model.components[component].variables
+        measure = rule.variable(self.life.model)
         found, back = np.unique(numbers, return_inverse=True)
         new = np.array([n for n in found if (rule.component, rule.measure, n) not in self._moments], int)
         if len(new):
@@ -51,12 +52,12 @@ class Tree:
                 component,
                 np.zeros(len(new), int),
                 new,
-                lambda now: [now.value("." * own + rule.measure)],
-                lambda values: {"mean": values.mean(axis=1), "std": values.std(axis=1)},
+                lambda now: [now.value(measure)],
+                lambda values: np.array([values.mean(axis=1), values.std(axis=1)]),
                 _POINTS,
             )
             keys = ((rule.component, rule.measure, n) for n in new)
-            self._moments.update(zip(keys, zip(moments["mean"], moments["std"], strict=True), strict=True))
+            self._moments.update(zip(keys, zip(*moments, strict=True), strict=True))
         return np.array([self._moments[rule.component, rule.measure, n] for n in found]).T[
             :, back.reshape(numbers.shape)
         ]
@@ -87,7 +88,7 @@ class Tree:
             level = Level(states, (level.probability[..., None] * chances).reshape(len(parents), -1), taken, prices)
         return level
 
-    def _take(self, name: str, chosen: Array, states: Array, taken: Columns, prices: Columns) -> None:
+    def _take(self, name: str, chosen: Array, states: Array, taken: dict[str, Array], prices: dict[str, Array]) -> None:
         life = self.life
         joint = np.zeros((len(life.model.components), chosen.sum()), np.int32)
         joint[self.components] = states[:, chosen]

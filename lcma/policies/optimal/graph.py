@@ -3,13 +3,16 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from lcma.arrays import Array, distinct, grown
+from lcma.evaluate.indicators import Indicator
 from lcma.evaluate.lifecycle import TOO_LATE, Lifecycle
 from lcma.formula.expr import Expr
-from lcma.model.model import BY_LIFETIME, ONSET, Treatment
+from lcma.model.effects import Treatment
+from lcma.model.states import Mark
+from lcma.model.symbols import ONSET
 
+_LONG_AGO = Mark(-1e6, 0, 0)
 MAX_STATES = 150_000
 MAX_UNCERTAIN = 6000  # states that remember events: each needs a solution of its own
 
@@ -98,12 +101,12 @@ def _graph(life: Lifecycle, graph: Graph, step: int, discounts: Array, most: int
 
 def _after(life: Lifecycle, component: int, name: str, numbers: Array) -> Array:
     table, part = life.states, life.model.actions[name][component]
-    if part.effect != "delay" or not part.delayed:
+    if not part.effect.delays_onset or not part.delayed:
         return table.after(numbers, name, part)
     chance = life.undamaged(component, part.delayed, np.zeros(len(numbers), int), numbers)
-    after = [table.all[number].after(name, part) for number in numbers]
+    after = [part.after(table.all[number], name) for number in numbers]
     if _is_certain(life, component, part):  # then it does not matter when it was made, and such states are one
-        after = [s._replace(marks=(*s.marks[:-1], (-1e6, 0, 0))) if s.marks and s.since < 0 else s for s in after]
+        after = [s._replace(marks=(*s.marks[:-1], _LONG_AGO)) if s.marks and s.since < 0 else s for s in after]
     elif len(life.model.actions[name]) > 1:
         chance[:] = 1
     return np.array(
@@ -130,18 +133,10 @@ class Quality:
     standing is seen never to improve with age; otherwise every state is a kind of its own.
     """
 
-    def __init__(self, life: Lifecycle, graph: Graph, indicator: str, comparable: bool) -> None:
+    def __init__(self, life: Lifecycle, graph: Graph, indicator: Indicator, comparable: bool) -> None:
         table, states, c = life.states, graph.states, graph.component
         bridges = np.zeros(len(states), int)
-        with np.errstate(divide="ignore"):
-            if indicator in BY_LIFETIME:
-                lives = life.survival.component(c, bridges, states)
-                found = [np.log(lives.down if indicator == "availability" else lives.hazard)]
-                found = found if life.model.components[c].lifetime else []
-            else:
-                found = [
-                    log_ndtr(-life.modes.solve_mode(m, bridges, states)["beta"]) for m in life.safety.groups.get(c, [])
-                ]
+        found = indicator.log_parts(life, c, bridges, states)
         self.parts = np.full((max(len(found), 1), len(graph.following)), -np.inf)
         self.parts[: len(found), states] = np.nan_to_num(found, nan=np.inf, posinf=np.inf, neginf=-np.inf).reshape(
             -1, len(states)

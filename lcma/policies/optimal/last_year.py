@@ -9,7 +9,6 @@ import time
 import numpy as np
 
 from lcma.arrays import Array, blocks
-from lcma.evaluate.lifecycle import badness
 from lcma.policies.optimal.graph import Graph
 from lcma.policies.optimal.problem import Problem, Steps
 from lcma.policies.optimal.search import Found
@@ -17,7 +16,7 @@ from lcma.policies.optimal.search import Found
 
 def applies(problem: Problem) -> bool:
     space = problem.space
-    single = all(len(space.life.model.actions[name]) == 1 and space.effect(name) == "pause" for name in space.actions)
+    single = all(len(space.life.model.actions[name]) == 1 and space.effect(name).stops_age for name in space.actions)
     return single and all(quality.chain for quality in space.qualities)
 
 
@@ -80,7 +79,7 @@ class LastYear:
         space, chosen = self.problem.space, np.zeros_like(self.top)
         while not self._keeps(chosen[:, None])[0]:
             trials = (chosen[:, None] + np.eye(len(chosen), dtype=int))[:, chosen < self.top]
-            values = badness(space.indicator, space.value(self._joint(np.column_stack([chosen, trials]))))
+            values = space.indicator.badness(space.value(self._joint(np.column_stack([chosen, trials]))))
             chosen = trials[
                 :, np.argmax((values[0] - values[1:]) / (self._total(trials) - self._total(chosen) + 1e-300))
             ]

@@ -7,9 +7,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri, ndtri_exp
 
 from lcma.arrays import Array
-from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.indicators import Indicator, Limit
+from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.states import Cases
-from lcma.model.model import BY_LIFETIME
+from lcma.model import symbols
+from lcma.model.effects import Effect
 from lcma.policies.optimal.graph import Quality, build_graph
 from lcma.reliability.structure import links, series
 from lcma.reliability.system import Margins, system_index
@@ -23,7 +25,7 @@ Steps = list[tuple[int, str]]
 class Space:
     """The plans of one bridge. In a year, replacements come first, and each action is taken at most once."""
 
-    def __init__(self, life: Lifecycle, indicator: str, step: int, discount_rate: float) -> None:
+    def __init__(self, life: Lifecycle, indicator: Indicator, step: int, discount_rate: float) -> None:
         self.life, self.indicator, self.step = life, indicator, step
         model, self.years = life.model, life.fleet.horizon + 1
         self.discounts = life.fleet.discounts(discount_rate)
@@ -31,29 +33,27 @@ class Space:
         self.steady_prices = model.has_steady_prices
         self.prices = {name: life.prices(name, self.untouched).sum(axis=0) * self.discounts for name in model.actions}
         useful = [name for name in model.actions if not self._outbid(name)]
-        self.actions = sorted(useful, key=lambda name: (self.effect(name) != "replace", -len(model.actions[name])))
+        self.actions = sorted(useful, key=lambda name: (not self.effect(name).renews, -len(model.actions[name])))
         self.graphs = [build_graph(life, c, self.actions, step, self.discounts) for c in range(len(model.components))]
         for graph in self.graphs:
             graph.resize(len(life.states.all))
         self.count = len(life.states.all)
         self.year = life.states.column("t").astype(int).clip(0, self.years - 1)
         """Of each state."""
-        system = life.survival.system if indicator in BY_LIFETIME else life.safety.system
+        system = indicator.system(model)
         assert system is not None
         self.in_series = sorted({link for link in links(system) if isinstance(link, int)})
         self.all_in_series = all(isinstance(link, int) for link in links(system))
         self.rho = life.formulas.of_bridge(model.dependence, self.untouched)
         are_independent = not self.rho.any() and not (life.survival.linked and len(model.components) > 1)
-        self.monotone = self.all_in_series and are_independent if indicator == "hazard" else True
+        self.monotone = indicator.gains_from_better_components(life, self.all_in_series and are_independent)
         """Whether the system can only gain from a better component."""
-        if indicator == "risk":
-            self.monotone = not life.consequences.follow_the_state
         self.qualities = [
             Quality(life, graph, indicator, self.monotone and self.steady_prices) for graph in self.graphs
         ]
 
-    def effect(self, action: str) -> str:
-        return next(iter(self.life.model.actions[action].values())).effect
+    def effect(self, action: str) -> Effect:
+        return self.life.model.effect(action)
 
     def _outbid(self, name: str) -> bool:
         """Whether a repeat of this action adds nothing, and another that does the same never costs more."""
@@ -61,9 +61,8 @@ class Space:
         def work(action: str) -> list:
             return [(c, replace(p, cost=None, user_cost=None)) for c, p in self.life.model.actions[action].items()]
 
-        once = self.effect(name) == "replace" or all(
-            p.effect == "pause" and getattr(p.years, "number", None) for _, p in work(name)
-        )
+        is_known_pause = all(part.effect.stops_age and part.known_years for _, part in work(name))
+        once = self.effect(name).renews or is_known_pause
         rivals = (other for other in self.prices if other != name and work(other) == work(name))
         mine = self.prices[name]
         return (
@@ -80,7 +79,7 @@ class Space:
         """Whether it never pays to act before the limit demands it: a later replacement is cheaper, and leaves a
         younger component."""
         plain = all(
-            p.effect == "replace" and not p.settings for a in self.actions for p in self.life.model.actions[a].values()
+            p.effect.renews and not p.settings for a in self.actions for p in self.life.model.actions[a].values()
         )
         cheaper = all((np.diff(self.prices[name][:: self.step]) <= 0).all() for name in self.actions)
         return plain and cheaper and all(quality.ordered for quality in self.qualities)
@@ -107,7 +106,7 @@ class Space:
             return False
         if all(quality.chain for quality in self.qualities):
             return True
-        if self.indicator in BY_LIFETIME:
+        if self.indicator.by_lifetime:
             return not self.life.survival.linked or len(self.graphs) == 1
         has_single_modes = all(len(component.modes) < 2 for component in model.components)
         is_fixed = model.dependence is not None or len(self.graphs) == 1 or self.correlation == 0
@@ -120,24 +119,24 @@ class Space:
         return 0.1 + (10 * method.precision.cov if method.name == "sampling" else 0)
 
     def value(self, states: Array) -> Array:
-        return self.life.value(self.indicator, Cases(np.zeros(states.shape[1], int), states))
+        return self.indicator.value(self.life, Cases(np.zeros(states.shape[1], int), states))
 
     @cached_property
     def correlation(self) -> float | None:
         """A bound on the correlation of any two components in any states; None if there is none to hand."""
         model = self.life.model
-        if self.indicator in BY_LIFETIME and self.life.survival.linked:
+        if self.indicator.by_lifetime and self.life.survival.linked:
             return None
-        if model.dependence is not None or self.indicator in BY_LIFETIME:
+        if model.dependence is not None or self.indicator.by_lifetime:
             return float(self.rho.max())
         if model.correlations:
             return None
         shared = np.zeros(len(self.graphs))
         for mode, (c, _) in enumerate(model.modes):
             states = self.graphs[c].states
-            found = self.life.modes.solve_mode(mode, np.zeros(len(states), int), states)
-            squares = sum(alpha**2 for name, alpha in found.items() if name[0] == "~" and name[1] != ".")
-            shared[c] = max(shared[c], np.max(squares))
+            solution = self.life.modes.solve_mode(mode, np.zeros(len(states), int), states)
+            is_shared = np.array([not symbols.read(normal).is_own for normal in solution.normals], bool)
+            shared[c] = max(shared[c], np.square(solution.alpha[is_shared]).sum(axis=0).max())
         return float(min(np.sqrt(np.sort(shared)[-2:].prod()), 1))
 
 
@@ -153,25 +152,19 @@ class Problem:
         self.room = self._room()
         exact = space.life.method.system == "exact" and space.life.method.name != "sampling"
         self.least, self.most = (
-            self._sums() if space.monotone and (exact or space.indicator in BY_LIFETIME) else (None, None)
+            self._sums() if space.monotone and (exact or space.indicator.by_lifetime) else (None, None)
         )
 
     def _room(self) -> Array:
         """The largest pf, unavailability or hazard that each year allows."""
-        space = self.space
-        if space.indicator == "risk":
-            stakes = space.life.consequences.of_bridge(space.untouched)
-            with np.errstate(all="ignore"):
-                return np.fmin(self.limit / stakes.total, 1)
-        allowed = {"reliability": ndtr(-self.limit), "availability": 1 - self.limit, "hazard": self.limit}
-        return np.full(space.years, allowed[space.indicator])
+        return self.space.indicator.room(self.space.life, self.space.untouched, self.limit)
 
     def _sums(self) -> tuple[Array | None, Array | None]:
         space, rho = self.space, self.space.correlation
         count = space.count
         totals = np.array([quality.total[:count] for quality in space.qualities])
         counted = np.isin(np.arange(len(totals)), space.in_series)[:, None]
-        if space.indicator == "hazard":
+        if space.indicator.adds_up:
             return np.where(counted, totals, 0), np.where(counted, totals, 0)
         worst = np.array([quality.parts[:, :count].max(axis=0) for quality in space.qualities]).clip(None, -1e-12)
         if rho == 0 and (self.room < 1).all():
@@ -203,7 +196,7 @@ class Problem:
         return kept
 
     def within(self, values: Array) -> Array:
-        return ~past(self.space.indicator, values, self.limit) & ~np.isnan(values)
+        return ~Limit(self.space.indicator, self.limit).is_past(values) & ~np.isnan(values)
 
     @cached_property
     def _alone(self) -> Array:
@@ -232,9 +225,7 @@ class Problem:
 
     def load(self, values: Array) -> Array:
         """Values of the system as shares of what the limit allows."""
-        scale = {"reliability": lambda v: ndtr(-v), "availability": lambda v: 1 - v}.get(
-            self.space.indicator, lambda v: v
-        )
+        scale = self.space.indicator.as_probability
         return np.nan_to_num(scale(values) / max(scale(self.limit), 1e-300), nan=2, posinf=1e300)
 
     @cached_property

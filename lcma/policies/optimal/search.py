@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lcma.arrays import Array, blocks, distinct
-from lcma.evaluate.lifecycle import badness
 from lcma.policies.optimal.bounds import Bound
 from lcma.policies.optimal.problem import Problem, Steps
 
@@ -174,7 +173,7 @@ class Search:
         for year in range(start, min(start + space.step, space.years) if len(failed) else 0):
             values = space.value(states)
             if not (kept := self.problem.within(values)).any():
-                return year, float(values[np.nan_to_num(badness(space.indicator, values), nan=np.inf).argmin()])
+                return year, float(values[np.nan_to_num(space.indicator.badness(values), nan=np.inf).argmin()])
             states = self._following(states[:, kept])
         return None
 

@@ -1,0 +1,99 @@
+"""What a table is: its columns, each with a type, a unit and a description."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, Protocol
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from lcma.arrays import Array
+from lcma.errors import suggest
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    description: str
+    unit: str = ""
+    dtype: Literal["float", "int", "Int64", "bool", "boolean", "str", "object"] = "float"
+    """As pandas spells it. `Int64` and `boolean` can be null, and `object` is a list."""
+    is_optional: bool = False
+    """Then the table has it only where it is given."""
+
+    def filled(self, values: Any, count: int) -> Any:
+        """A single value stands for every row. It takes no memory, and cannot be written to until it is copied."""
+        is_single = not np.ndim(values)
+        if self.dtype in ("float", "int", "bool"):
+            numbers = np.asarray(values, self.dtype)
+            return np.broadcast_to(numbers, count) if is_single else numbers
+        if not is_single:
+            return pd.Series(values, dtype=self.dtype, copy=False).array
+        if self.dtype == "str":
+            return pd.array(pa.repeat(pa.scalar(values, pa.large_string()), count), dtype="str")
+        return pd.array([values], dtype=self.dtype).take(np.zeros(count, np.intp))
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table is known by its name. One that only passes from stage to stage has a name that starts with _."""
+
+    name: str
+    description: str = field(compare=False)
+    columns: tuple[Column, ...] = field(default=(), compare=False, repr=False)
+    is_open: bool = field(default=False, compare=False)
+    """Whether it has further columns that depend on the study."""
+    is_always_written: bool = field(default=False, compare=False)
+    """Even if it has no rows."""
+
+    @property
+    def names(self) -> list[str]:
+        """Of the columns that it always has."""
+        return [column.name for column in self.columns if not column.is_optional]
+
+    def frame(self, values: Mapping[str, Any] | pd.DataFrame | None = None) -> pd.DataFrame:
+        """The table with these columns. One that is left out is null, and one that it does not have is an error."""
+        given = {name: getattr(own, "array", own) for name, own in ({} if values is None else values).items()}
+        declared = {column.name for column in self.columns}
+        unknown = [str(name) for name in given if name not in declared]
+        if unknown and not self.is_open:
+            raise KeyError(f"the table '{self.name}' has no column '{unknown[0]}'. {suggest(unknown[0], declared)}")
+        count = next((len(own) for own in given.values() if np.ndim(own)), 0)
+        if not count and given.keys() <= set(self.names):
+            return self._empty.copy(deep=False)
+        present = [column for column in self.columns if not column.is_optional or column.name in given]
+        filled = {column.name: column.filled(given.pop(column.name, None), count) for column in present}
+        return pd.DataFrame(filled | given, copy=False)
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
+        return pd.DataFrame({c.name: pd.Series(dtype=c.dtype) for c in self.columns if not c.is_optional})
+
+    def stacked(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        parts = [part for part in parts if len(part)] or parts[:1] or [self.frame()]
+        return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+
+    def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
+        """With each column's description and unit as the metadata of its field."""
+        data = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+        words = {column.name: {"description": column.description, "unit": column.unit} for column in self.columns}
+        fields = [own.with_metadata(words[own.name]) if own.name in words else own for own in data.schema]
+        metadata = data.schema.metadata | {b"description": self.description.encode()}
+        return pa.Table.from_arrays(data.columns, schema=pa.schema(fields, metadata))
+
+
+def intermediate(name: str, description: str) -> Table:
+    """A table that passes between stages, and whose columns are those of the record that it stores."""
+    return Table(f"_{name}", description, is_open=True)
+
+
+class Tables(Protocol):
+    def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
+        """A table, or its rows for some bridges. One that is not there has no rows."""
+
+
+def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
+    """A column of text, without making a Python string for each row."""
+    return pd.array(values, dtype="str").take(positions)

@@ -1,0 +1,53 @@
+"""How numbers, money and names are written, in the summary, the figures and the page alike."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+MISSING = "–"
+_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def short(text: object, length: int = 40) -> str:
+    """On one line and without control characters. A long text keeps both ends, since ids often differ at the last."""
+    line = _UNSEEN.sub(" ", str(text))
+    return line if len(line) <= length else f"{line[: length - 1 - length // 3]}…{line[-(length // 3) :]}"
+
+
+def number(value: Any, form: str = ".3g") -> str:
+    if pd.isna(value):
+        return MISSING
+    if math.isinf(value):
+        return "infinity" if value > 0 else "minus infinity"
+    return re.sub(r"e\+?(-?)0*", r"e\1", format(value + 0, form))
+
+
+def amount(value: Any) -> str:
+    """In full, for tables."""
+    return number(value, ",.0f" if pd.isna(value) or 99.5 <= abs(value) < 1e15 else ".3g")
+
+
+def money(value: float, currency: str) -> str:
+    """To three digits, for sentences."""
+    if not math.isfinite(value):
+        return number(value)
+    rounded = float(f"{value:.3g}")
+    sizes = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+    words = (f"{rounded / size:.3g} {word}" for size, word in sizes if size <= abs(rounded) < 1e15)
+    return f"{short(currency, 12)} {next(words, amount(value if abs(value) < 1e4 else rounded))}".strip()
+
+
+def percent(share: float) -> str:
+    return "under 0.01%" if 1e-9 < share < 1e-4 else number(round(share, 9), ".2%" if 1e-9 < share < 0.01 else ".1%")
+
+
+def counted(count: float, one: str, many: str = "") -> str:
+    return f"{amount(count)} {one if count == 1 else many or one + 's'}"
+
+
+def listed(names: Sequence[str], total: int) -> str:
+    """The first few of `total` things."""
+    return ", ".join(names) + (f", and {total - len(names):,} more" if total > len(names) else "")
