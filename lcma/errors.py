@@ -6,7 +6,26 @@ from pathlib import Path
 
 
 class StudyError(ValueError):
-    """Bad input. The message names the file, the place in it, the cause and the mend."""
+    """Bad input. The message names the file, the place in it, the cause and the mend.
+
+    Parameters
+    ----------
+    cause : str
+        The key at fault, what is wrong with it, and what to do.
+    file : path, optional
+        The file that holds it. A study that was given in Python has none.
+    line : int, optional
+        Its line in that file, or its row in a table.
+
+    Examples
+    --------
+    >>> import lcma
+    >>> try:
+    ...     lcma.load_study({"horizon": -1, "bridges": [{"id": "B1"}]})
+    ... except lcma.StudyError as error:
+    ...     print(error)
+    horizon: -1 is too small: it must be at least 0.
+    """
 
     def __init__(self, cause: str, file: str | Path | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)

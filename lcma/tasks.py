@@ -5,10 +5,12 @@ The workflow runs a task as a job of the rule that has the stage's name, and `lc
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
 
+from lcma.formula.calls import Tally, counted_in
 from lcma.results import tables
 from lcma.results.schema import Table, Tables, intermediate
 
@@ -17,6 +19,8 @@ Output: TypeAlias = dict[Table, pd.DataFrame | Callable[[], pd.DataFrame]]
 
 OWN_WARNINGS = replace(tables.WARNINGS, name="_warnings")
 """One task's. The stage `totals` gathers them."""
+OWN_CALLS = replace(tables.CALLS, name="_calls")
+"""One task's. The stage `calls` gathers them."""
 FILES = intermediate("files", "Files for the output folder, by name.")
 CLOSURES = intermediate("closures", "What closing each bridge does to traffic; any stage that prices that reads it.")
 
@@ -32,7 +36,24 @@ class Stage:
     """Then `run` is told the path of its `output`, since it keeps other files beside that."""
 
     def __call__(self, args: Mapping[str, Any], needs: Mapping[str, Sequence[Tables]]) -> Output:
-        return self.run(**args, **{name: Parts(parts) for name, parts in needs.items()})
+        tally = Tally()
+        with counted_in(tally):
+            output = self.run(**args, **{name: Parts(parts) for name, parts in needs.items()})
+        if not (tally.evaluated or tally.reused):
+            return output
+        # The count comes first, so that the store makes it last, after the tables that are left for later.
+        later = {table: partial(_counted, tally, make) for table, make in output.items() if callable(make)}
+        return {OWN_CALLS: partial(_calls, tally)} | output | later
+
+
+def _counted(tally: Tally, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    with counted_in(tally):
+        return make()
+
+
+def _calls(tally: Tally) -> pd.DataFrame:
+    rows = [(name, tally.evaluated[name], tally.reused[name]) for name in sorted({*tally.evaluated, *tally.reused})]
+    return OWN_CALLS.frame(pd.DataFrame(rows, columns=OWN_CALLS.names))
 
 
 @dataclass(eq=False)

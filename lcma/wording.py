@@ -51,3 +51,11 @@ def counted(count: float, one: str, many: str = "") -> str:
 def listed(names: Sequence[str], total: int) -> str:
     """The first few of `total` things."""
     return ", ".join(names) + (f", and {total - len(names):,} more" if total > len(names) else "")
+
+
+def duration(seconds: float) -> str:
+    """Roughly, in the largest unit of which there are at least two."""
+    for unit, length in (("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 2 * length:
+            return counted(round(seconds / length), unit)
+    return "under a second" if seconds < 1 else counted(round(seconds), "second")

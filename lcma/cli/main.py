@@ -31,6 +31,9 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "validate a study without running it")
     for own in (run, check):
         own.add_argument("file", type=Path, help="a study, an NBI file, or a table of rated bridges")
+        own.add_argument(
+            "--functions", type=Path, metavar="FILE", help="a Python file whose functions formulas may call"
+        )
     run.add_argument(
         "--out", type=Path, default=Path("results"), metavar="DIR", help="the results' folder (default: results)"
     )
@@ -69,7 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if args.command == "run":
             from lcma.cli.run import run
 
-            return run(args.file, args.out, args.cores, args.budget, args.slurm, words[cut + 1 :])
+            return run(args.file, args.out, args.cores, args.budget, args.functions, args.slurm, words[cut + 1 :])
         print(
             {"check": _check, "init": _init, "fit": _fit, "export": _export, "clean": _clean, "schema": _schema}[
                 args.command
@@ -84,7 +87,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _check(args: argparse.Namespace) -> str:
-    study = lcma.load_study(args.file)
+    from lcma.reading.functions import functions_of_file
+    from lcma.study.load import read_study
+
+    study = read_study(args.file, None, functions_of_file(args.functions))
     rejected = [f"{len(study.rejected):,} rows are not used; a run lists them in rejected.parquet."] * bool(
         len(study.rejected)
     )

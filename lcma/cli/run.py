@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from snakemake.cli import args_to_api
 from snakemake.exceptions import print_exception
 
 from lcma.cli import snakemake_arguments
+from lcma.cli.job_log import one_line_for_each_job
 from lcma.errors import StudyError
 from lcma.pipeline import folder
 from lcma.pipeline.job import FAILURE
@@ -18,7 +20,15 @@ from lcma.pipeline.store import FOLDER
 from lcma.pipeline.workflow import PLANNED_TARGET, closing_words, prepare
 
 
-def run(study: Path, out: Path, cores: int | None, budget: float | None, slurm: bool, extra: Sequence[str]) -> int:
+def run(
+    study: Path,
+    out: Path,
+    cores: int | None,
+    budget: float | None,
+    functions: Path | None,
+    slurm: bool,
+    extra: Sequence[str],
+) -> int:
     """Snakemake works inside the store, so that it leaves nothing elsewhere and never sees the user's paths."""
     if slurm and find_spec("snakemake_executor_plugin_slurm") is None:
         raise StudyError('--slurm needs the Slurm plugin. Run `pip install ".[slurm]"` in the lcma checkout.')
@@ -26,10 +36,11 @@ def run(study: Path, out: Path, cores: int | None, budget: float | None, slurm: 
     parser, arguments = snakemake_arguments.parse(store, cores, slurm, extra)
     runs_jobs = snakemake_arguments.runs_jobs(arguments)
 
-    target, lock = prepare(study, out, budget)
+    target, lock = prepare(study, out, budget, functions)
     # Set after parsing, where no --config of the user's can replace it.
     arguments.config = [f"{PLANNED_TARGET}=publish/{target.name}"]
-    with lock:
+    is_brief = not sys.stderr.isatty() and runs_jobs and not snakemake_arguments.sets_logging(arguments)
+    with lock, one_line_for_each_job() if is_brief else nullcontext():
         status = _snakemake(parser, arguments)
 
     if not runs_jobs:

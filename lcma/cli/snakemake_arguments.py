@@ -15,7 +15,7 @@ from lcma.cli.bundle import HOME
 from lcma.errors import StudyError
 from lcma.pipeline.workflow import read_config_file
 
-_OWN_SETTINGS = {"study": "FILE", "out": "--out", "budget": "--budget"}
+_OWN_SETTINGS = {"study": "FILE", "out": "--out", "budget": "--budget", "functions": "--functions"}
 """The keys of the workflow's config, and the argument of `lcma run` that stands for each."""
 
 NO_JOBS = (
@@ -58,7 +58,7 @@ def parse(store: Path, cores: int | None, slurm: bool, extra: Sequence[str]) -> 
     """An option after `--` wins over one of `lcma run`, that over a profile, and a profile over lcma's defaults."""
     snakefile = HOME / "Snakefile"
     own = []
-    if sys.stderr.isatty():  # a person wants the progress, and a log file every job
+    if sys.stderr.isatty():  # a person wants the progress, and not every job
         own += ["--quiet", "rules", "host", "reason"]
     if slurm:
         own += ["--profile", str(HOME / "workflow" / "profiles" / "slurm")]
@@ -85,6 +85,11 @@ def parse(store: Path, cores: int | None, slurm: bool, extra: Sequence[str]) -> 
 def runs_jobs(arguments: Namespace) -> bool:
     only_reports = (arguments.report or arguments.reporter) and not arguments.report_after_run
     return not only_reports and not any(getattr(arguments, option, None) for option in NO_JOBS)
+
+
+def sets_logging(arguments: Namespace) -> bool:
+    """Whether the user has said how much Snakemake should print, or where."""
+    return arguments.quiet is not None or arguments.verbose or arguments.printshellcmds or bool(arguments.logger)
 
 
 def _check_config(arguments: Namespace) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from lcma.arrays import Array
 from lcma.evaluate.formulas import Formulas, Written
 from lcma.evaluate.timeline import Timeline
+from lcma.formula.calls import functions_in
 from lcma.formula.expr import Expr
 from lcma.model.expand import Expansion
 from lcma.model.symbols import AGE, YEAR, read
@@ -63,6 +64,8 @@ def histories(formulas: Formulas) -> Iterator[History]:
         for name, definition in variables.items():
             written = formulas.written(component, new, [new.value(name)])
             if isinstance(definition, Distribution) and not {YEAR.text, AGE.text}.intersection(written.inputs):
+                continue
+            if functions_in(written.exprs):  # a history would cost hundreds of calls for each bridge and year
                 continue
             if written not in known:
                 write = partial(_value, name)

@@ -12,6 +12,7 @@ from lcma.formula.expr import Expr
 from lcma.model import symbols
 from lcma.model.states import State
 from lcma.model.symbols import AGE, HELD, SINCE, YEAR, Role
+from lcma.progress import Progress
 from lcma.records import Record
 from lcma.reliability import form
 from lcma.reliability.form import Solution
@@ -133,7 +134,9 @@ class Solver:
         self._solution = Solution(*(grown(values, total) for values in vars(self._solution).values()))
         if self.written.pairs:
             self._loadings = grown(self._loadings, total)
+        progress = Progress(__name__)
         for block in blocks(len(cells), _BATCH):
+            progress.say(f"Solving a limit state: {block.start:,} of {len(cells):,} cases are done")
             problems, inverse = self.problems(self._bridges[kinds[block]], self._numbers[columns[block]])
             solution = form.solve(problems)
             refine(problems, solution, self.method)

@@ -10,6 +10,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from lcma.errors import StudyError
 from lcma.files.archive import is_workbook, open_archive
 from lcma.files.text import read_bytes
@@ -89,6 +91,20 @@ def read_parquet(path: Path) -> list[Row]:
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise StudyError(f"the Parquet file is damaged ({error}). Write it again.", path) from None
     return [Row(0, names), *(Row(i, list(cells)) for i, cells in enumerate(zip(*columns, strict=True), 1))]
+
+
+def frame_rows(frame: pd.DataFrame) -> list[Row]:
+    """As `read_parquet`. An index that has a name is a column."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    columns = []
+    for _, column in frame.items():
+        exact = column.astype(str).astype(float) if column.dtype == "float32" else column
+        columns.append(
+            [_text(None if missing else cell) for cell, missing in zip(exact.tolist(), exact.isna(), strict=True)]
+        )
+    rows = (Row(i, list(cells)) for i, cells in enumerate(zip(*columns, strict=True), 1))
+    return [Row(0, [str(name) for name in frame.columns]), *rows]
 
 
 def _rows(sheet: Any, twin: Any, first: int | None, path: Path) -> Iterator[Row]:

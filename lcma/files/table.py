@@ -15,7 +15,7 @@ from lcma.files.archive import SIGNATURES
 from lcma.files.delimited import SEPARATORS, declared_separator, split_line, split_rows
 from lcma.files.header import SEARCHED, column_names, find_header, fold, no_header, trim
 from lcma.files.numbers import decimal_marks, readings
-from lcma.files.sheets import Number, Row, Uncomputed, read_parquet, read_workbook
+from lcma.files.sheets import Number, Row, Uncomputed, frame_rows, read_parquet, read_workbook
 from lcma.files.text import read_bytes, read_decoded
 
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|average)( ?\(.*\))? ?:?", re.IGNORECASE)
@@ -107,6 +107,26 @@ def read_table(path: Path, expected: Collection[str]) -> Table:
         raise StudyError("this is an old (xls) or password-protected workbook. Save it as plain xlsx or CSV.", path)
     else:
         separator, (header, *rows) = _delimited(path, expected, notes)
+    return _table(header, rows, expected, path, notes, separator, is_typed=start == b"PAR1")
+
+
+def table_of_frame(frame: pd.DataFrame, expected: Collection[str], label: Path) -> Table:
+    """A DataFrame, by the rules of a file. `label` stands for the file's name, and a row's number for its line."""
+    header, *rows = frame_rows(frame)
+    if not find_header([header], expected):
+        raise no_header([header], expected, label)
+    return _table(header, rows, expected, label, [], None, is_typed=True)
+
+
+def _table(
+    header: Row,
+    rows: list[Row],
+    expected: Collection[str],
+    path: Path,
+    notes: list[str],
+    separator: str | None,
+    is_typed: bool,
+) -> Table:
     names = column_names(header, expected, path)
     rows = _data_rows(rows, names, notes)
     if separator:
@@ -126,7 +146,7 @@ def read_table(path: Path, expected: Collection[str]) -> Table:
         np.array([row.line for row in rows]),
         tuple(notes),
         stored,
-        "." if separator == "," or start == b"PAR1" else None,
+        "." if separator == "," or is_typed else None,
     )
 
 

@@ -1,12 +1,14 @@
-"""Exact gradients by reverse-mode differentiation, returned as expressions."""
+"""Gradients by reverse-mode differentiation, as expressions. They are exact but for the user's own functions."""
 
 from collections.abc import Sequence
 
-from lcma.formula.expr import ADD, EQUAL, NEGATE, SUBTRACT, SYMBOL, WHERE, Expr, as_expr, constant, symbol, walk
-from lcma.formula.ops import MAXIMUM, MINIMUM
+from lcma.formula.calls import CALL
+from lcma.formula.expr import ADD, EQUAL, NEGATE, SUBTRACT, SYMBOL, WHERE, Expr, Value, as_expr, constant, symbol, walk
+from lcma.formula.ops import MAXIMUM, MINIMUM, sqrt
 
 _SELECTING = (WHERE, MINIMUM, MAXIMUM)
 _LINEAR = (ADD, SUBTRACT, NEGATE)
+_STEP = 0.01  # of a standard deviation: a model that gives six digits stays smooth, and the error is of order 1e-5
 
 
 def dependents(nodes: Sequence[Expr], names: Sequence[str]) -> set[Expr]:
@@ -31,7 +33,8 @@ def gradient(expr: Expr, names: Sequence[str]) -> list[Expr]:
         if node not in adjoint or not node.args:
             continue
         above = adjoint[node]
-        for arg, partial in zip(node.args, node.op.partials(node, *node.args), strict=True):
+        partials = _differences(node, names) if node.op is CALL else node.op.partials(node, *node.args)
+        for arg, partial in zip(node.args, partials, strict=True):
             slope = as_expr(partial)
             if arg not in active or slope.number == 0:
                 continue
@@ -45,3 +48,17 @@ def gradient(expr: Expr, names: Sequence[str]) -> list[Expr]:
                 switched.add(arg)
             adjoint[arg] = adjoint[arg] + term if arg in adjoint else term
     return [adjoint.get(symbol(name), constant(0)) for name in names]
+
+
+def _differences(call: Expr, names: Sequence[str]) -> list[Value]:
+    """Central differences. Each step is a share of how fast its argument moves with the named symbols, so it suits
+    any unit, a mean of 0, and a variable that is near a bound."""
+    partials: list[Value] = []
+    for i, arg in enumerate(call.args):
+        step = as_expr(_STEP * sqrt(sum(slope**2 for slope in gradient(arg, names))))
+        if step.number == 0:
+            partials.append(0)
+            continue
+        above, below = (CALL(*call.args[:i], x, *call.args[i + 1 :], data=call.data) for x in (arg + step, arg - step))
+        partials.append(WHERE(EQUAL(step, 0), 0, (above - below) / (2 * step)))
+    return partials

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from lcma.formula.calls import UserFunction, functions_in
 from lcma.formula.expr import Expr
 from lcma.model import symbols
 from lcma.model.effects import Definition, Effect, Treatment
@@ -189,6 +190,16 @@ class Model:
     @property
     def with_lifetimes(self) -> list[int]:
         return [i for i, component in enumerate(self.components) if component.lifetime]
+
+    @property
+    def functions(self) -> list[UserFunction]:
+        """The user's own that its limit states and variables call, before or after any action."""
+        parts = [part for action in self.actions.values() for part in action.values()]
+        definitions = [*self.variables.values(), *(new for part in parts for new in part.settings.values())]
+        for component in self.components:
+            definitions += [*component.variables.values(), *component.modes.values()]
+        arguments = ([one] if isinstance(one, Expr) else one.arguments.values() for one in definitions)
+        return functions_in(expr for own in arguments for expr in own if isinstance(expr, Expr))
 
     def effect(self, action: str) -> Effect:
         return next(iter(self.actions[action].values())).effect

@@ -11,13 +11,16 @@ from pydantic import BaseModel
 
 from lcma.formula.expr import Expr, walk
 from lcma.pipeline.code import code_digest
+from lcma.probability.frozen import FrozenFamily
 from lcma.results.schema import Table
 
 
 class Digester:
     """It remembers each object that it has seen, since many tasks share one model."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_code: bool = True) -> None:
+        """Within one process the code does not change, and need not be read."""
+        self._with_code = with_code
         self._known: dict[int, tuple[object, str]] = {}
 
     def __call__(self, value: Any) -> str:
@@ -30,6 +33,10 @@ class Digester:
         return self._known[id(value)][1]
 
     def _content(self, value: Any) -> str | bytes:
+        if isinstance(value, FrozenFamily):
+            return repr(value)
+        if isinstance(value, Expr) and not self._with_code:
+            return value.digest
         if isinstance(value, Expr):  # with the code of its operations, such as the beam's
             return repr(
                 [value.digest, *map(code_digest, sorted({node.op.partials.__module__ for node in walk([value])}))]
@@ -47,8 +54,8 @@ class Digester:
             return type(value).__name__ + self(
                 {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
             )
-        if isinstance(value, BaseModel):
-            return type(value).__name__ + self(dict(value))
+        if isinstance(value, BaseModel):  # in a notebook, a class may be defined again under its name
+            return (type(value).__name__ if self._with_code else str(id(type(value)))) + self(dict(value))
         if isinstance(value, Mapping):
             return repr(sorted((self(name), self(item)) for name, item in value.items()))
         if isinstance(value, Iterable) and not isinstance(value, set | frozenset):

@@ -13,11 +13,14 @@ from pathlib import Path
 import pyarrow as pa
 
 from lcma.errors import StudyError
+from lcma.formula.function_file import FileFunction
 from lcma.pipeline.code import changed_since, code_digest
 from lcma.pipeline.store import Stored
+from lcma.progress import log_to_stderr
 
 FAILURE = "failure.txt"
 PLANNED = "planned.json"
+MEMOS = "memos"
 
 
 def run_job(output: Path, log: Path) -> int:
@@ -28,6 +31,8 @@ def run_job(output: Path, log: Path) -> int:
     pa.set_cpu_count(threads)
     pa.set_io_thread_count(threads)
     started = time.monotonic()
+    FileFunction.memos = store / MEMOS
+    log_to_stderr()
     try:
         stage, modules, code, args, needs = pickle.loads((store / "tasks" / f"{output.stem}.pickle").read_bytes())
         if changed_since((store / PLANNED).stat().st_mtime - 1) and code_digest(*modules) != code:
@@ -35,7 +40,10 @@ def run_job(output: Path, log: Path) -> int:
         upstream = {name: [Stored(store / file) for file in files] for name, files in needs.items()}
         if stage.keeps_files:
             args["output"] = output
-        Stored(output).write(stage(args, upstream))
+        try:
+            Stored(output).write(stage(args, upstream))
+        finally:  # what a slow function has given is kept even if the job fails
+            FileFunction.save_all()
     except KeyboardInterrupt:
         return 130
     except Exception as error:

@@ -11,6 +11,7 @@ from lcma.model.fleet import Aspect, Fleet
 from lcma.model.model import names_in
 from lcma.pipeline.shards import shards, size_of_bridge, split
 from lcma.pipeline.stages import (
+    calls,
     check,
     closures,
     connectivity,
@@ -29,7 +30,7 @@ from lcma.policies.base import NoMaintenance, Policy, ShardOfNetwork
 from lcma.reliability.methods import Method
 from lcma.results.overview import UNTREATED
 from lcma.study.study import Roads, Study
-from lcma.tasks import Stage, Task
+from lcma.tasks import Stage, Task, in_order
 
 
 @dataclass(eq=False)
@@ -73,6 +74,11 @@ class Plan:
         accounts = [self._costs(shard) for shard in self.shards]
         self.tasks += [*accounts, *self._checks(), *self._connectivity()]
 
+        if study.source.functions:
+            # `inputs` leaves the functions out, and the others have no formulas.
+            without = (inputs.STAGE, traffic.STAGE, closures.STAGE, connectivity.STAGE)
+            callers = [task for task in in_order(self.tasks) if task.stage not in without]
+            self.tasks.append(Task(calls.STAGE, {}, {"counted_by": callers}))
         warned = [task for task in [*self.tasks, *self.closures] if task.stage.warns]
         size = 3 * study.bridges.size // 10
         as_read = {"bridges": study.bridges, "rejected": study.rejected}

@@ -12,8 +12,9 @@ from snakemake.common.configfile import load_configfile
 from snakemake.exceptions import WorkflowError
 
 from lcma.errors import StudyError
+from lcma.formula.function_file import FileFunction
 from lcma.pipeline import folder
-from lcma.pipeline.job import FAILURE
+from lcma.pipeline.job import FAILURE, MEMOS
 from lcma.pipeline.store import FOLDER
 from lcma.results.tables import PUBLISHED
 
@@ -41,25 +42,31 @@ class Config:
             raise StudyError(f"the budget '{amount}' is not a number.") from None
 
     def study(self) -> Path:
-        """A study that a config file names may lie beside that file, or where Snakemake is run."""
-        here = Path(self._text("study")).expanduser()
-        file = self._file_naming_the_study()
+        return self._path("study")
+
+    def functions(self) -> Path | None:
+        return None if self._value("functions") is None else self._path("functions")
+
+    def _path(self, key: str) -> Path:
+        """A file that a config file names may lie beside that file, or where Snakemake is run."""
+        here = Path(self._text(key)).expanduser()
+        file = self._file_naming(key)
         if file is None or here.is_absolute():
             return here
         beside = Path(os.path.relpath(file.parent.resolve() / here))
         if file.resolve() == self.default_file.resolve() or not here.exists():
             return beside
         if beside.exists() and not beside.samefile(here):
-            raise StudyError(f"the study '{here}' could be {beside} or ./{here}. Give its absolute path.", file)
+            raise StudyError(f"the {key} '{here}' could be {beside} or ./{here}. Give its absolute path.", file)
         return here
 
-    def _file_naming_the_study(self) -> Path | None:
-        if "study" not in self.values:
+    def _file_naming(self, key: str) -> Path | None:
+        if key not in self.values:
             return self.default_file
-        if self.command_line.get("study") == self.values["study"]:
+        if self.command_line.get(key) == self.values[key]:
             return None
         for file in reversed(self.files):
-            if read_config_file(file).get("study") == self.values["study"]:
+            if read_config_file(file).get(key) == self.values[key]:
                 return Path(file)
         return None  # a workflow that uses this one as a module has named it
 
@@ -82,15 +89,17 @@ def read_config_file(file: str | Path) -> dict[str, Any]:
         raise StudyError(f"this config file cannot be read. {error}", file) from None
 
 
-def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO[str]]:
+def prepare(study_file: Path, out: Path, budget: float | None, functions: Path | None) -> tuple[Path, IO[str]]:
     """Validate the study, lock the folder and write the tasks. Returns the last task's output, and the lock."""
     from lcma.pipeline.digest import Digester
     from lcma.pipeline.keys import write_tasks
     from lcma.pipeline.plan import Plan
     from lcma.pipeline.publication import publication
-    from lcma.study.load import load_study
+    from lcma.reading.functions import functions_of_file
+    from lcma.study.load import read_study
 
-    study, digest = load_study(study_file, budget=budget), Digester()
+    FileFunction.memos = out.absolute() / FOLDER / MEMOS
+    study, digest = read_study(study_file, budget, functions_of_file(functions)), Digester()
     folder.refuse_to_overwrite(
         out, {f"{name}.parquet" for name in PUBLISHED} | {folder.MANIFEST, "report.html", "summary.txt"}
     )
@@ -98,6 +107,7 @@ def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO
     try:
         (out / FOLDER / FAILURE).unlink(missing_ok=True)
         folder.note_destination(out)
+        FileFunction.save_all()
         target = write_tasks(publication(Plan(study), digest), out / FOLDER, digest)
     except OSError as error:
         raise StudyError(
@@ -109,7 +119,7 @@ def prepare(study_file: Path, out: Path, budget: float | None) -> tuple[Path, IO
 
 
 class Run:
-    """The config holds `study`, `out` and, for a bare inventory, `budget`; or the target that `lcma run` has planned.
+    """The config holds `study`, `out` and perhaps `budget` and `functions`; or the target that `lcma run` has planned.
 
     Only Snakemake's main process plans. A cluster job parses the Snakefile again, and reads the plan from the store.
     """
@@ -126,7 +136,7 @@ class Run:
             self.store = self.out / FOLDER
             if plans:
                 _refuse_what_snakemake_misreads(self.out)
-                target, self._lock = prepare(config.study(), self.out, config.budget())
+                target, self._lock = prepare(config.study(), self.out, config.budget(), config.functions())
                 self.targets = [str(target)]
         except StudyError as error:  # Snakemake would print a traceback for any exception
             print(f"Error: {error}", file=sys.stderr, flush=True)

@@ -13,6 +13,7 @@ from scipy import special
 from lcma.arrays import Array
 from lcma.formula import ops
 from lcma.formula.expr import Expr, Op, Value
+from lcma.probability.frozen import FrozenFamily
 from lcma.probability.normal import hermite
 
 _GUMBEL_SCALE = math.sqrt(6) / math.pi
@@ -27,11 +28,15 @@ class Distribution:
     For `uniform` and `beta` the bounds are the support.
     """
 
-    family: str
+    family: str | FrozenFamily
     mean: Value = None
     std: Value = None
     lower: Value = None
     upper: Value = None
+
+    @property
+    def _family(self) -> "Family | FrozenFamily":
+        return FAMILIES[self.family] if isinstance(self.family, str) else self.family
 
     @property
     def arguments(self) -> dict[str, Value]:
@@ -43,7 +48,7 @@ class Distribution:
 
     def value(self, z: Value) -> Value:
         """The value that is exceeded as often as `z` is by a standard normal variable."""
-        family = FAMILIES[self.family]
+        family = self._family
         if family.normal is not None and (self.lower is not None or self.upper is not None):
             spread = replace(self, std=ops.maximum(self.std, 1e-150))
             lower, upper = (
@@ -68,7 +73,7 @@ class Distribution:
         needs = []
         if self.std is not None:
             needs.append((self.std >= 0, "std", "must not be negative"))
-        if FAMILIES[self.family].positive:
+        if self._family.positive:
             constant = False if self.std is None else (self.std <= 0) * (self.mean >= 0)
             needs.append((ops.maximum(self.mean > 0, constant), "mean", f"of a {self.family} variable must be above 0"))
             if self.upper is not None:
@@ -85,7 +90,7 @@ class Distribution:
 
     def _bounds_hold_probability(self) -> Iterator[tuple[Value, str, str]]:
         """A truncation that keeps less than a float can hold leaves no distribution."""
-        to_normal = FAMILIES[self.family].normal
+        to_normal = self._family.normal
         for name, sign, bound in (("lower", 1, self.lower), ("upper", -1, self.upper)):
             if to_normal is not None and bound is not None:
                 is_beyond = sign * to_normal(replace(self, std=ops.maximum(self.std, 1e-150)), bound) > _FARTHEST_BOUND

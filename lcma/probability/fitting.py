@@ -12,7 +12,7 @@ _STRIDE = 20
 
 def _distance(distribution: Distribution, ordered: Array, stride: int) -> float:
     """The statistic at every `stride`-th point, which is short of the whole by less than stride / size."""
-    to_normal, places = FAMILIES[distribution.family].normal, np.arange(0, len(ordered), stride)
+    to_normal, places = FAMILIES[str(distribution.family)].normal, np.arange(0, len(ordered), stride)
     assert to_normal is not None
     with np.errstate(all="ignore"):
         below = ndtr(to_normal(distribution, ordered[places])) * len(ordered)

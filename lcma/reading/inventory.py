@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from lcma.errors import StudyError, suggest
-from lcma.files.table import Table, read_table
+from lcma.files.table import Table, read_table, table_of_frame
 from lcma.nbi.read import is_nbi, read_nbi
 from lcma.reading.source import Place
 
@@ -53,7 +54,7 @@ def entries(place: Place) -> list[Place]:
     if not listed or isinstance(place.value, dict):
         raise place.error("expected the path of a table, or a list such as [{id: B1}, {id: B2}].")
     for entry in listed:
-        if not isinstance(entry.value, str | dict):
+        if not isinstance(entry.value, str | dict | pd.DataFrame):
             raise entry.error("expected a bridge, as in {id: B1, age: 20}, or the path of a table.")
     return listed
 
@@ -68,6 +69,9 @@ def read_inventory(place: Place, columns: Columns) -> Inventory:
     for entry in entries(place):
         if isinstance(entry.value, dict):
             listed.append(_listed(entry, columns))
+        elif isinstance(entry.value, pd.DataFrame):
+            table = table_of_frame(entry.value, columns.numbers | columns.texts, Path(entry.key))
+            own.append(_from_table(table, columns, inventory.notes))
         elif is_nbi(path := entry.relative()):
             found = read_nbi(path)
             frame = found.bridges.drop(columns="file").rename(columns={"line": LINE})
@@ -94,7 +98,7 @@ def _listed(entry: Place, columns: Columns) -> dict[str, object]:
     own = [name for name in columns.parameters if name != SCREENING]
     model = given.get("model", own[0] if len(columns.parameters) == 1 and own else None)
     numbers = {*_NUMBERS, *columns.parameters[model]} if isinstance(model, str) and model in own else columns.numbers
-    row: dict[str, object] = {FILE: str(entry.file), LINE: entry.line or 1}
+    row: dict[str, object] = {FILE: str(entry.file or entry.key), LINE: entry.line or 0}
     for name, value in given.items():
         if name not in numbers | columns.texts:
             raise entry.at(name).error(
@@ -153,6 +157,8 @@ def _unique(frames: list[pd.DataFrame]) -> pd.DataFrame:
     for row in np.flatnonzero(frame["id"].duplicated())[:1]:
         first = frame[frame["id"] == frame["id"][row]].iloc[0]
         where = f"line {first[LINE]}" + (f" of {first[FILE]}" if first[FILE] != frame[FILE][row] else "")
+        if not first[LINE]:  # an entry of a list in Python
+            where = first[FILE]
         raise row_error(frame, row, f"duplicate id: it is also on {where}. Give each bridge its own.")
     return frame
 

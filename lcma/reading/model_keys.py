@@ -1,11 +1,13 @@
 """The keys of a model, as they are written."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, Tag, WrapValidator, model_validator
 
 from lcma.model.effects import EFFECTS, Effect
 from lcma.probability.distributions import FAMILIES
+from lcma.probability.frozen import FrozenFamily
 from lcma.probability.lifetimes import REQUIRED
 from lcma.reading.keys import AnyCase, Formula, Name, Names, Section, choice_of, key
 
@@ -46,8 +48,15 @@ class DistributionKeys(Section):
         return self
 
 
+def _or_frozen(value: Any, validate: Callable[[Any], Any]) -> Any:
+    """From Python, a variable may also be a distribution of SciPy."""
+    return value if isinstance(value, FrozenFamily) else validate(value)
+
+
 Variable = Annotated[
-    Annotated[DistributionKeys, Tag("<mapping>")] | Annotated[Formula, Tag("<text>")], Discriminator(_shape)
+    Annotated[DistributionKeys, Tag("<mapping>")] | Annotated[Formula, Tag("<text>")],
+    Discriminator(_shape),
+    WrapValidator(_or_frozen),
 ]
 Modes = Annotated[
     Annotated[dict[str, Formula], Tag("<mapping>")] | Annotated[Formula, Tag("<text>")], Discriminator(_shape)

@@ -13,6 +13,7 @@ from lcma.model import symbols
 from lcma.model.effects import Definition
 from lcma.physics.catalog import MODELS
 from lcma.probability.distributions import Distribution
+from lcma.probability.frozen import FrozenFamily
 from lcma.reading.model_keys import DistributionKeys
 from lcma.reading.source import Place
 
@@ -45,7 +46,8 @@ class Scope:
 
     def formula(self, text: str, place: Place) -> Expr:
         try:
-            expr = _parsed(text)
+            functions = {name: function.for_formulas() for name, function in place.functions.items()}
+            expr = parse(text, MODELS | functions) if functions else _parsed(text)
         except FormulaError as error:
             raise place.error(str(error)) from None
         return substitute(expr, {name: symbol(self.name(name, place)) for name in sorted(expr.names)})
@@ -53,9 +55,11 @@ class Scope:
     def optional(self, text: str | None, place: Place) -> Expr | None:
         return None if text is None else self.formula(text, place)
 
-    def definition(self, keys: DistributionKeys | str, place: Place) -> Definition:
+    def definition(self, keys: DistributionKeys | FrozenFamily | str, place: Place) -> Definition:
         if isinstance(keys, str):
             return self.formula(keys, place)
+        if isinstance(keys, FrozenFamily):
+            return Distribution(keys)
         given = {name: self.formula(text, place.at(name)) for name, text in keys if name != "dist" and text is not None}
         if "cov" in given:
             given["std"] = given.pop("cov") * ops.absolute(given["mean"])

@@ -1,7 +1,7 @@
 """Read YAML so that every value stays the text that was typed, and every key knows its line."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import yaml
 
 from lcma.errors import StudyError
 from lcma.files.text import read_decoded
+from lcma.formula.calls import UserFunction
 
 MAX_DEPTH = 50
 MAX_VALUES = 2_000_000  # with every alias written out
@@ -18,23 +19,27 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 
 class Mapping(dict[str, Any]):
-    file: Path
+    file: Path | None
     lines: dict[Any, int]
 
 
 class Sequence(list[Any]):
-    file: Path
+    file: Path | None
     lines: dict[Any, int]
 
 
 @dataclass(frozen=True)
 class Place:
-    """A value in a file, and the keys that lead to it."""
+    """A value of a study, and the keys that lead to it. One that was given in Python has no file."""
 
     value: Any
-    file: Path
+    file: Path | None
     line: int | None = None
     path: tuple[str | int, ...] = ()
+    functions: dict[str, UserFunction] = field(default_factory=dict)
+    """The user's own, which formulas here may call."""
+    folder: Path = Path()
+    """Where relative paths start, the file's own included."""
 
     def has(self, key: str | int) -> bool:
         if isinstance(self.value, list):
@@ -47,23 +52,32 @@ class Place:
         for key in keys:
             if place.has(key):
                 line = getattr(place.value, "lines", {}).get(key, place.line)
-                place = Place(place.value[key], getattr(place.value, "file", place.file), line, (*place.path, key))
+                file = getattr(place.value, "file", place.file)
+                place = replace(place, value=place.value[key], file=file, line=line, path=(*place.path, key))
         return place
 
+    def origin_of_entries(self) -> tuple[Path | None, dict[Any, int]]:
+        """The file of a mapping or a list, and the line of each entry."""
+        return getattr(self.value, "file", self.file), getattr(self.value, "lines", {})
+
+    @property
+    def key(self) -> str:
+        return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in self.path).lstrip(".")
+
     def error(self, cause: str) -> StudyError:
-        where = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in self.path).lstrip(".")
-        return StudyError(f"{where}: {cause}" if where else cause, self.file, self.line)
+        return StudyError(f"{self.key}: {cause}" if self.path else cause, self.file, self.line)
 
     def relative(self, folder: bool = False) -> Path:
         """The file that this value names, relative to the file that names it."""
-        path = self.file.parent / Path(str(self.value)).expanduser()
+        path = self.folder / (self.file.parent if self.file else "") / Path(str(self.value)).expanduser()
         try:
             found = path.is_dir() if folder else path.is_file()
         except OSError:
             found = False
         if not found:
             kind = "folder" if folder else "file"
-            raise self.error(f"there is no {kind} '{path}'. A path is relative to the file that names it.")
+            start = "the file that names it" if self.file else "the working folder"
+            raise self.error(f"there is no {kind} '{path}'. A path is relative to {start}.")
         return path
 
 

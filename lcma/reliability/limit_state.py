@@ -9,6 +9,7 @@ import numpy as np
 
 from lcma.arrays import Array
 from lcma.formula import ops, shape
+from lcma.formula.calls import functions_in
 from lcma.formula.expr import Expr, as_expr, replace_nodes, symbol
 from lcma.formula.gradient import gradient
 from lcma.formula.program import Program, evaluate_all, fixed_parts
@@ -21,6 +22,7 @@ class LimitState:
 
     def __init__(self, expr: Expr, variables: Sequence[str]) -> None:
         self.expr, self.variables, self.size = expr, variables, len(variables)
+        self.functions = functions_in([expr])
         self.is_plane = shape.is_affine(expr, variables)
         outputs = [expr, *gradient(expr, variables)]
         self.fixed = fixed_parts(outputs, variables)

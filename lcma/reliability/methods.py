@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from lcma.arrays import Array, blocks
-from lcma.reliability import form, sampling, sorm
+from lcma.progress import Progress
+from lcma.reliability import effort, form, sampling, sorm
 from lcma.reliability.form import Route, Solution
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.sampling import Estimate, Precision
@@ -38,6 +39,9 @@ def refine(problems: Problems, solution: Solution, method: Method) -> None:
     if not len(rows) or not problems.size:
         return
     rows = rows[~np.isnan(problems.take(rows).value(np.zeros((problems.size, len(rows)))))]
+    if len(rows) and problems.formula.functions:
+        purpose = "of a limit state" if method.name == "sampling" else f"that {method.name.upper()} cannot solve"
+        effort.announce(problems.formula.functions, len(rows), precision.cov, purpose)
     for row, found in zip(rows, sample(problems.take(rows), precision), strict=True):
         found = reconciled(found, solution.beta[row])
         solution.beta[row], solution.cov[row] = found.beta, found.cov
@@ -66,7 +70,8 @@ def reconciled(found: Estimate, expected: float) -> Estimate:
 
 def sample(problems: Problems, precision: Precision) -> list[Estimate]:
     """Sample each problem about all of its design points."""
-    return [
-        sampling.estimate(problems.take(np.array([row])).at_points, points, precision)
-        for row, points in enumerate(form.centres(problems))
-    ]
+    found, progress = [], Progress(__name__)
+    for row, points in enumerate(form.centres(problems)):
+        progress.say(f"Sampling a limit state: {row:,} of {problems.count:,} cases are done")
+        found.append(sampling.estimate(problems.take(np.array([row])).at_points, points, precision))
+    return found

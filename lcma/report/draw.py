@@ -22,6 +22,7 @@ DPI = 200
 _WIDTH, _ONE_PANEL = 7.2, 5.4  # inches; the first is the width of a journal's page
 _CHARACTER = 0.068  # inches, at the size of the labels
 _FALLBACKS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "PingFang SC", "Arial Unicode MS")
+_SCREEN_DPI = 120
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -41,10 +42,40 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def png(figure: Figure, dpi: int = DPI) -> bytes:
-    """The same bytes for the same figure, whatever the user's matplotlibrc says."""
+def _own_style() -> Any:
+    """Whatever the user's matplotlibrc says."""
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith("backend")}
-    with matplotlib.rc_context(defaults | _STYLE | {"font.family": _fonts()[0]}):
+    return matplotlib.rc_context(defaults | _STYLE | {"font.family": _fonts()[0]})
+
+
+class _Shown(Sheet):
+    """A notebook shows it even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(file := io.BytesIO(), format="png")
+        return file.getvalue()
+
+
+def drawn(figure: Figure) -> Sheet:
+    with _own_style():
+        sheet = _sheet(figure, _SCREEN_DPI)
+        FigureCanvasAgg(sheet).draw()  # which makes the ticks, while the style holds
+    return sheet
+
+
+def picture(stored: bytes) -> Sheet:
+    """A figure that is known only as a PNG file."""
+    image = Image.open(io.BytesIO(stored))
+    sheet = _Shown((image.width / DPI, image.height / DPI), DPI)
+    axes = sheet.add_axes((0, 0, 1, 1))
+    axes.imshow(np.asarray(image))
+    axes.set_axis_off()
+    return sheet
+
+
+def png(figure: Figure, dpi: int = DPI) -> bytes:
+    """The same bytes for the same figure."""
+    with _own_style():
         canvas = FigureCanvasAgg(_sheet(figure, dpi))
         canvas.draw()
     file = io.BytesIO()
@@ -79,7 +110,7 @@ def _sheet(figure: Figure, dpi: int) -> Sheet:
     caption = textwrap.wrap(legible(figure.caption, 600), int((width - 0.3) / 0.054))
     foot = 0.08 + 0.135 * len(caption)
     height = 0.38 + sum(own + above + 0.48 for own in heights) + 0.175 * -(-len(key) // columns) + foot + 0.06
-    sheet = Sheet((width, round(height, 2)), dpi)
+    sheet = _Shown((width, round(height, 2)), dpi)
     title = legible(figure.title, int(width / 0.088))
     sheet.text(0.15 / width, 1 - 0.13 / height, title, size=10, va="top")
     sheet.text(0.15 / width, 0.08 / height, "\n".join(caption), size=7, va="bottom", color="#555c64", linespacing=1.3)

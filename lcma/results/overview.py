@@ -24,6 +24,7 @@ HEADINGS = {
     "harmful": "action does harm",
     "undefined": "undefined limit state",
     "imprecise": "imprecise sampling",
+    "not checked": "not checked by sampling",
     "not proven": "not proven best",
 }
 """The kinds of warning, the gravest first."""

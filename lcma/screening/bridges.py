@@ -88,7 +88,7 @@ class Screening:
 
     def _model(self, name: str, components: list[str]) -> Built:
         keys = screening.model_keys(components, self.condition, self.costs, self.keys.failure_rate)
-        place = replace(self.place, value=keys, path=(name,))
+        place = replace(self.place, value=keys, path=(name,), functions={})
         built = build_model(validated(ModelKeys, place), place, self.on_network)
         # A repair renews the condition of the structure that is there, which may be a replacement.
         repair = {

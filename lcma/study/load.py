@@ -1,24 +1,27 @@
 """Read a study, and refuse it unless every part fits every other."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from lcma.errors import StudyError, suggest
 from lcma.evaluate.indicators import AVAILABILITY, RELIABILITY
+from lcma.formula.calls import UserFunction
 from lcma.model.history import notes_on_rates
 from lcma.nbi.read import is_nbi
 from lcma.policies.base import check_policy
-from lcma.policies.budget.policy import Budget
+from lcma.policies.kinds import policy_from
 from lcma.reading.build import Built, build_model, unused_components
 from lcma.reading.inventory import FILE, LINE, RATED, SCREENING, Columns, has_nbi_file, read_inventory, row_error
 from lcma.reading.keys import validated
 from lcma.reading.model_keys import ModelKeys
 from lcma.reading.numbers import check_numbers
+from lcma.reading.objects import as_tree
 from lcma.reading.parameters import base_fleet, check_scenarios, scenario_fleet, with_all_areas
 from lcma.reading.source import Place, read_yaml
 from lcma.reliability.diagram import MAX_NODES, diagram
@@ -32,43 +35,48 @@ from lcma.study.roads import read_roads
 from lcma.study.study import Study
 from lcma.study.study_keys import StudyKeys
 
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame
+
 SCREENING_HORIZON = 30
 DEFAULT_BUDGET = 1e-4  # of the replacement value, a year: less than the work that pays for itself in risk, so it binds
 _TABLES = (".csv", ".tsv", ".xlsx", ".parquet")
 
 
-def load_study(path: str | os.PathLike[str], *, budget: float | None = None) -> Study:
-    """Read and validate a study file, or make the screening study of an NBI file or a table of rated bridges.
-
-    `budget` is the yearly budget of such a screening study. Raises `lcma.StudyError` for bad input.
-    """
-    path = Path(path)
-    if is_nbi(path) or path.suffix.lower() in _TABLES:
-        return _bare_inventory(path, budget)
+def read_study(source: Source, budget: float | None, functions: dict[str, UserFunction]) -> Study:
+    """`lcma.load_study` says what it takes."""
+    if isinstance(source, pd.DataFrame):
+        return _bare_inventory(Place({"bridges": source.copy()}, None, functions=functions), budget)
+    if not isinstance(source, Mapping | str | os.PathLike):
+        raise TypeError(f"a study is a path, a mapping or a DataFrame, and not a {type(source).__name__}")
+    path = None if isinstance(source, Mapping) else Path(source)
+    if path and (is_nbi(path) or path.suffix.lower() in _TABLES):
+        if not path.is_file():
+            raise StudyError("there is no such file. Check its name and folder.", path)
+        return _bare_inventory(Place({"bridges": path.name}, path, functions=functions), budget)
     notes: list[str] = []
-    place = read_yaml(path, notes)
+    place = read_yaml(path, notes) if path else Place(as_tree(source), None)
     if budget is not None:
         raise StudyError("a budget can be given only with an inventory. In a study, set the policy's `annual`.", path)
-    return _study(place, notes)
+    return study_at(replace(place, functions=functions), notes)
 
 
-def _bare_inventory(path: Path, budget: float | None) -> Study:
+def _bare_inventory(place: Place, budget: float | None) -> Study:
     if budget is not None and not 0 <= budget < np.inf:
-        raise StudyError(f"the budget is {budget:g}. Give a yearly amount that is not negative.", path)
-    if not path.is_file():
-        raise StudyError("there is no such file. Check its name and folder.", path)
-    keys = {"title": "Screening of an inventory", "bridges": path.name, "discount_rate": "0.03"}
-    study = _study(Place(keys, path), [])
+        raise place.error(f"the budget is {budget:g}. Give a yearly amount that is not negative.")
+    keys = place.value | {"title": "Screening of an inventory", "discount_rate": "0.03"}
+    study = study_at(replace(place, value=keys), [])
     origin = "as asked"
     if budget is None:
         value = sum(fleet.parameters["replacement_cost"].sum() for fleet in study.fleets.values())
         budget, origin = float(f"{DEFAULT_BUDGET * value:.2g}"), f"{DEFAULT_BUDGET:.2%} of the replacement value"
     note = f"The budget is {budget:,.0f} a year for 10 years ({origin}; `--budget` changes it), discounted at 3%."
-    policy = Budget(kind="budget", annual=[budget], years=10)
-    return replace(study, policies={"budget": policy}, notes=(*study.notes, note))
+    policy = {"kind": "budget", "annual": repr(float(budget)), "years": "10"}
+    source = replace(place, value=keys | {"policies": {"budget": policy}})
+    return replace(study, policies={"budget": policy_from(policy)}, notes=(*study.notes, note), source=source)
 
 
-def _study(place: Place, read: list[str]) -> Study:
+def study_at(place: Place, read: list[str]) -> Study:
+    """`read` are the notes from reading its file."""
     keys = validated(StudyKeys, place)
     models = _models(keys, place.at("models"), read)
     rated = not models or place.has("nbi") or has_nbi_file(place.at("bridges"))
@@ -130,7 +138,7 @@ def _models(keys: StudyKeys, place: Place, notes: list[str]) -> dict[str, Built]
         if name.startswith(SCREENING):
             raise here.error(f"names that start with '{SCREENING}' belong to the models of rated bridges. Rename it.")
         if isinstance(given, str):
-            here = read_yaml(here.relative(), notes)
+            here = replace(read_yaml(here.relative(), notes), functions=place.functions)
             given = validated(ModelKeys, here)
         models[name] = build_model(given, here, keys.network is not None)
     return models

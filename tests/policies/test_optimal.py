@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from lcma.evaluate.lifecycle import Lifecycle, past
+from lcma.evaluate.indicators import INDICATORS, Limit
+from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.profiles import priced
 from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.policies.fixed import timely
@@ -89,7 +90,7 @@ def brute_force(data, indicator, actions, step):
     ).plan
     timeline = Timeline(life.states)
     timeline.follow(plan)
-    values = life.value(indicator, timeline.cases()).reshape(len(plans), -1)
+    values = INDICATORS[indicator].value(life, timeline.cases()).reshape(len(plans), -1)
     costs = np.bincount(
         plan["bridge"], priced(life, plan)["cost"] * fleet.discounts(loaded.discount_rate)[plan["year"]], len(plans)
     )
@@ -116,7 +117,9 @@ def test_the_optimum_equals_brute_force(seed):
     limits = [float(worst[0] + share * (best - worst[0])) for share in (0.31, 0.62, 0.93)]
     policy = {"kind": "optimal", "indicator": indicator, "limit": limits, "actions": actions, "step": step}
     found = analyze(data | {"policies": {"p": policy}}).optimum
-    assert list(found["cost"]) == pytest.approx([costs[~past(indicator, worst, limit)].min() for limit in limits])
+    assert list(found["cost"]) == pytest.approx(
+        [costs[~Limit(INDICATORS[indicator], limit).is_past(worst)].min() for limit in limits]
+    )
     assert list(found["status"]) == ["optimal"] * 3
     assert list(found["lower_bound"]) == pytest.approx(list(found["cost"]))
 
@@ -134,7 +137,7 @@ def test_the_plan_typed_in_gives_the_same_tables_and_beats_the_threshold(indicat
     again = run(model, 30, discount_rate=0.03, policies={"best": fixed(*steps(found, "best"))})
     assert of(again.costs, "best").equals(of(found.costs, "best"))
     assert of(again.components, "best").equals(of(found.components, "best"))
-    assert not past(indicator, of(again.system, "best")[COLUMNS[indicator]], limit).any()
+    assert not Limit(INDICATORS[indicator], limit).is_past(of(again.system, "best")[COLUMNS[indicator]]).any()
     total = found.costs.groupby("policy")["discounted"].sum()
     assert 0 < total["best"] == pytest.approx(found.optimum["cost"].item())
     assert total["best"] <= total["rule"]

@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from lcma.pipeline.publication import about as described
+from lcma.pipeline.description import about as described
 from lcma.results.overview import Overview
 from tests import studies
 from tests.studies import fixed, normal

@@ -2,7 +2,18 @@ localrules:
     publish,
 
 
-WITH_TABLES = "inputs indicators check fit connectivity budget costs inventory calls totals".split()
+WITH_TABLES = [
+    "inputs",
+    "indicators",
+    "check",
+    "fit",
+    "connectivity",
+    "budget",
+    "costs",
+    "inventory",
+    "calls",
+    "totals",
+]
 
 
 rule inventory:
@@ -28,9 +39,7 @@ rule inventory:
 rule calls:
     """How often the user's own functions were evaluated."""
     input:
-        counts=RUN.made_by(
-            "inputs", "form", "system", "indicators", "check", "fit", "candidates", "budget", "schedule", "costs"
-        ),
+        counts=RUN.made_by("form", "system", "indicators", "check", "fit", "candidates", "budget", "schedule", "costs"),
     output:
         STORE / "calls/{key}.parquet",
     log:

@@ -1,6 +1,7 @@
 """Sample the chosen cases of one model, and warn for every bridge whose index is off or is likely to be."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,25 +12,53 @@ from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import CASES, DECISIVE, ESTIMATES, chosen, quota, rebuilt
+from lcma.reliability import effort
 from lcma.reliability.methods import Method
 from lcma.results import tables
 from lcma.results.schema import Tables
 from lcma.tasks import OWN_WARNINGS, Output, Stage
 
 _TRACK = ["scenario", "bridge", "policy"]
+_MOST_SECONDS = 60.0  # that the check spends in the user's own functions
+_CHECK_COV = 0.04  # about what its first look reaches
 _MUCH_UNDEFINED = 0.05  # of pf
 
 
 def run(fleets: dict[str, Fleet], method: Method, model: str, tracks: int, indicators: Tables) -> Output:
     """`tracks` is the number of the model's bridges, times its scenarios and policies."""
     cases = chosen(indicators.read(CASES), quota(next(iter(fleets.values())).model))
+    cases, left_out = _affordable(cases, fleets, method, model)
     rows = [row for scenario, own in cases.groupby("scenario") for row in _compared(own, fleets[scenario], method)]
     checks = tables.CHECK.frame(pd.DataFrame(rows))
     words = _Words(model, method)
     unsampled = _not_sampled(indicators.read(ESTIMATES), checks)
     warnings = [*words.sampled(checks), *words.estimated(unsampled), *words.undefined(checks)]
+    warnings += [{"kind": "not checked", "message": message} for message in left_out]
     warnings += words.unknown(checks, tracks - len(pd.concat([checks[_TRACK], unsampled[_TRACK]]).drop_duplicates()))
     return {tables.CHECK: checks, OWN_WARNINGS: OWN_WARNINGS.frame(pd.DataFrame(warnings))}
+
+
+def _affordable(
+    cases: pd.DataFrame, fleets: dict[str, Fleet], method: Method, model: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """With a slow function of the user's, only the first cases, which are the decisive ones, and a word on the rest."""
+    empty = fleets[cases["scenario"].iloc[0]]
+    functions = empty.model.functions
+    if not functions:
+        return cases, []
+    life = Lifecycle(rebuilt(cases[:1], empty)[0], replace(method, name="form"))
+    life.modes.solve(Timeline(life.states).cases().take(np.zeros(1, int)))  # which times the functions
+    points = effort.points_to_sample(_CHECK_COV) * len(empty.model.components)
+    count = int(min(_MOST_SECONDS / max(points * effort.seconds_a_point(functions), 1e-9), len(cases)))
+    if count * points * effort.seconds_a_point(functions) > _MOST_SECONDS / 10:
+        effort.announce(functions, count * len(empty.model.components), _CHECK_COV, "to check the method")
+    if count == len(cases):
+        return cases, []
+    left = len(cases) - count
+    return cases[:count], [
+        f"In the model '{model}', {left:,} of the {len(cases):,} cases of the check were not sampled, since that would "
+        f"take {effort.cost_in_words(functions, left * points)}. Their errors are only estimated."
+    ]
 
 
 def _compared(cases: pd.DataFrame, empty: Fleet, method: Method) -> Iterator[dict[str, object]]:

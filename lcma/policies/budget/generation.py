@@ -21,6 +21,7 @@ from lcma.policies.budget.pool import Pool
 from lcma.policies.budget.search import search
 from lcma.policies.budget.space import PlanSpace
 from lcma.policies.budget.terms import Prices
+from lcma.progress import Progress
 
 _ROUNDS = 30
 _SETTLED = 1e-4  # of the value: a round that gains less ends the pricing
@@ -59,6 +60,7 @@ class Generation:
         self.elastic = goal.is_elastic & (np.arange(len(goal.room)) < self.years)
         self.limits = np.full(self.years, np.inf) if goal.is_elastic else goal.room[: self.years]
         self.target = choice.TARGET_GAP if goal.target_gap is None else goal.target_gap
+        self.progress = Progress(__name__)
         self._rows = [pool.ids.get_indexer(space.ids) for space in spaces]
 
     def options(self) -> tuple[Options, Array]:
@@ -84,6 +86,7 @@ class Generation:
 
     def _knapsack(self, start: Array) -> tuple[Knapsack, Array]:
         options, numbers = self.options()
+        self.progress.say(f"Sharing the budget: choosing among {len(numbers):,} plans for {len(start):,} bridges")
         place = np.empty(len(self.pool.bridge), int)
         place[numbers] = np.arange(len(numbers))
         return Knapsack(options, self.goal.room, place[start], self.elastic, self.seconds), numbers

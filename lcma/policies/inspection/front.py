@@ -7,6 +7,7 @@ import numpy as np
 
 from lcma.arrays import Array, blocks
 from lcma.policies.inspection.expectation import Inspections, Plans
+from lcma.progress import Progress
 
 MOST_WORK = 2e7  # plans x years x branches; beyond it the front is searched for
 _ROUNDS = 25
@@ -26,11 +27,16 @@ def front(inspections: Inspections, count: int, gap: int, seed: int) -> tuple[Ar
     branches = [prod(len(rule.below) + 1 for rule in tree.rules) ** count for tree in inspections.trees]
     joint = prod(size for size, tree in zip(branches, inspections.trees, strict=True) if len(tree.components) > 1)
     each = sum(branches) * joint * inspections.years / (count + 1)
+    progress = Progress(__name__)
     affordable = max(int(MOST_WORK / each), 200)
 
     def tried(plans: Array) -> Array:
-        parts = [Plans(inspections, plans[block]) for block in blocks(len(plans), 2_000_000 // sum(branches))]
-        return np.concatenate([np.column_stack([part.cost, part.highest_rate()]) for part in parts])
+        points = []
+        for block in blocks(len(plans), 2_000_000 // sum(branches)):
+            progress.say(f"Trying choices of inspection years: {block.start:,} of {len(plans):,} are done")
+            part = Plans(inspections, plans[block])
+            points.append(np.column_stack([part.cost, part.highest_rate()]))
+        return np.concatenate(points)
 
     if comb(len(slots), count) <= affordable:
         plans = np.array(list(combinations(slots, count))) + shift

@@ -17,7 +17,9 @@ from lcma.policies.inspection.indicators import expected_indicators
 from lcma.policies.inspection.joint import expected_safety, has_plain_margins, joint_states
 from lcma.policies.inspection.policy import Inspection
 from lcma.policies.outcome import BRANCH_STEPS, Finding, Outcome
+from lcma.progress import Progress
 from lcma.results import tables
+from lcma.wording import short
 
 BRANCHES = 5
 _FAITHFUL = 0.03  # rates this close to the linear margins' are within the error of the integrals
@@ -29,7 +31,10 @@ Branch = tuple[float, list[tuple[int, str]]]
 def inspection_plans(life: Lifecycle, policy: Inspection, cost: Expr, discount_rate: float) -> Outcome:
     fleet = life.fleet
     first, kinds = distinct([fleet.ages, *fleet.parameters.values()], len(fleet))
-    found = [_one(Lifecycle(fleet.take([example]), life.method), policy, cost, discount_rate) for example in first]
+    found, progress = [], Progress(__name__)
+    for number, example in enumerate(first, 1):
+        progress.say(f"Planning the inspections of bridge {short(fleet.ids[example])}, {number} of {len(first)}")
+        found.append(_one(Lifecycle(fleet.take([example]), life.method), policy, cost, discount_rate))
     each = [found[kind] for kind in kinds]
 
     def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Find each bridge's cheapest plan, and say how far from the optimum it can be."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,9 @@ from lcma.policies.optimal.problem import Problem, Space, Steps
 from lcma.policies.optimal.search import Found, Search
 from lcma.policies.outcome import Finding, Outcome
 from lcma.policies.walk import when_needed
+from lcma.progress import Progress
 from lcma.results.tables import OPTIMUM
+from lcma.wording import amount, short
 
 _FIRST_WIDTH, _WIDTHS = 200, (1500, 15_000, 300_000)  # partial plans kept in each pass
 _ATTEMPTS = 60
@@ -32,11 +34,13 @@ def cheapest_plans(
     """The plan is that of the first limit. The table `optimum` has a row for each bridge and limit."""
     fleet, steps, rows, findings = life.fleet, [], [], []
     first, kinds = distinct([fleet.ages, *fleet.parameters.values()], len(fleet))
+    progress = Progress(__name__)
     for kind, example in enumerate(first):
         one = Lifecycle(fleet.take([example]).with_known_durations(), life.method)
         space = Space(one, indicator, step, discount_rate)
         for position, limit in enumerate(limits):
-            found = solve(Problem(space, limit), time.monotonic() + time_limit)
+            whose = f"Bridge {short(fleet.ids[example])} ({kind + 1} of {len(first)}), limit {limit:g}"
+            found = solve(Problem(space, limit), time.monotonic() + time_limit, progress.about(whose))
             row, messages = _report(space, limit, found)
             for bridge in np.flatnonzero(kinds == kind).tolist():
                 steps += [(bridge, *action) for action in found.steps or [] if position == 0]
@@ -46,7 +50,7 @@ def cheapest_plans(
     return Outcome(plan_of(steps), findings, {OPTIMUM: table.astype({"first_failing_year": "Int64", "plan": "str"})})
 
 
-def solve(problem: Problem, deadline: float) -> Found:
+def solve(problem: Problem, deadline: float, say: Callable[[str], None]) -> Found:
     space = problem.space
     best = _checked(problem, Found([]))
     if best.proven:
@@ -66,6 +70,7 @@ def solve(problem: Problem, deadline: float) -> Found:
 
     def search(width: int, guide: Bound | None = None, until: float = deadline) -> None:
         if not best.proven and (best.steps is None or time.monotonic() < until):
+            say("no plan yet" if best.steps is None else f"the best plan so far costs {amount(best.cost)}")
             best.improve(_checked(problem, Search(problem, bounds, best.cost, width, guide).run(until)))
 
     search(_FIRST_WIDTH, until=np.inf)

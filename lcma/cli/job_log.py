@@ -1,0 +1,28 @@
+"""Snakemake's log for a file or a pipe: one line for each job, and whatever goes wrong."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from snakemake.logging import logger
+from snakemake_interface_logger_plugins.common import LogEvent
+
+
+class _OneLineForEachJob(logging.Filter):
+    def filter(self, record: logging.LogRecord) -> bool:
+        if getattr(record, "event", None) == LogEvent.JOB_INFO:
+            record.msg, record.args = f"rule {vars(record)['rule_name']}:", ()
+            vars(record)["event"] = None  # so that Snakemake prints the message as it is
+            return True
+        is_about_own_profile = str(record.msg).startswith("Using workflow specific profile")  # given as a warning
+        return record.levelno >= logging.WARNING and not is_about_own_profile
+
+
+@contextmanager
+def one_line_for_each_job() -> Iterator[None]:
+    brief = _OneLineForEachJob()
+    logger.addFilter(brief)
+    try:
+        yield
+    finally:
+        logger.removeFilter(brief)
