@@ -16,12 +16,14 @@ _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 log, where, equal = LOG, WHERE, EQUAL
 sqrt = Op("sqrt", np.sqrt, lambda y, a: (0.5 / y,))
 exp = Op("exp", np.exp, lambda y, a: (y,))
+log10 = Op("log10", np.log10, lambda y, a: (1 / (math.log(10) * a),))
 log1p = Op("log1p", np.log1p, lambda y, a: (1 / (1 + a),))
 sin: Op = Op("sin", np.sin, lambda y, a: (cos(a),))
 cos: Op = Op("cos", np.cos, lambda y, a: (-sin(a),))
 tan = Op("tan", np.tan, lambda y, a: (1 + y**2,))
 absolute = Op("abs", np.abs, lambda y, a: (where(a < 0, -1, 1),))
 erf = Op("erf", special.erf, lambda y, a: (2 / _ROOT_PI * exp(-(a**2)),))
+erfc = Op("erfc", special.erfc, lambda y, a: (-2 / _ROOT_PI * exp(-(a**2)),))
 erfinv = Op("erfinv", special.erfinv, lambda y, a: (_ROOT_PI / 2 * exp(y**2),))
 ndtr = Op("ndtr", special.ndtr, lambda y, a: (exp(-0.5 * a**2) / _ROOT_TWO_PI,))
 ndtri = Op("ndtri", special.ndtri, lambda y, a: (_ROOT_TWO_PI * exp(0.5 * y**2),))
@@ -64,3 +66,5 @@ def _digamma(x: Any) -> Any:
 
 
 gammaln = Op("gammaln", special.gammaln, lambda y, a: (_digamma(a),))
+# A stored expression finds its operations by name, and "gamma" is that of the distribution.
+gamma_function = Op("gamma_function", special.gamma, lambda y, a: (y * _digamma(a),))

@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 
 from lcma.errors import suggest
 from lcma.formula import ops
-from lcma.formula.expr import Expr, Op, Value, as_expr, constant, symbol
+from lcma.formula.expr import Expr, Value, as_expr, constant, symbol
+from lcma.formula.mathematics import FUNCTIONS
 
 MAX_LENGTH = 50_000
 MAX_NESTING = 100
@@ -29,19 +30,6 @@ _COMPARISONS: dict[str, Callable[[Expr, Expr], Expr]] = {
     ">=": lambda a, b: a >= b,
     "==": ops.equal,
     "!=": lambda a, b: 1 - ops.equal(a, b),
-}
-
-
-def _unary(op: Op) -> Callable[[Value], Value]:
-    return lambda x: op(x)
-
-
-FUNCTIONS: dict[str, Callable[..., Value]] = {
-    **{op.name: _unary(op) for op in (ops.sqrt, ops.exp, ops.log, ops.absolute, ops.erf, ops.erfinv)},
-    **{op.name: _unary(op) for op in (ops.sin, ops.cos, ops.tan)},
-    "min": lambda first, *others: ops.minimum(first, *others),
-    "max": lambda first, *others: ops.maximum(first, *others),
-    "where": lambda condition, a, b: ops.where(condition, a, b),
 }
 
 
@@ -144,8 +132,8 @@ class _Parser:
             return self.call(word)
         return constant(math.pi) if word == "pi" else symbol(word)
 
-    def argument(self, lists: bool) -> Value:
-        if not (lists and self.take("[")):
+    def argument(self) -> Value:
+        if not self.take("["):
             return self.comparison()
         items = [self.comparison()]
         while self.take(","):
@@ -166,11 +154,11 @@ class _Parser:
                 if word in named:
                     raise FormulaError(f"{name}() is given '{word}' twice.")
                 self.at += 2
-                named[word] = self.argument(name not in FUNCTIONS)
+                named[word] = self.argument()
             elif named:
                 raise self.unexpected("name=value after a named argument")
             else:
-                args.append(self.argument(name not in FUNCTIONS))
+                args.append(self.argument())
         return _apply(name, self.functions[name], args, named)
 
 
@@ -184,7 +172,11 @@ def _apply(name: str, function: Callable[..., Value], args: list[Value], named: 
     except TypeError as error:
         raise FormulaError(f"{name}({', '.join(signature.parameters)}): {error}.") from None
     for word, value in bound.arguments.items():
-        if isinstance(value, list) and "Sequence" not in str(signature.parameters[word].annotation):
+        parameter = signature.parameters[word]
+        if "Sequence" in str(parameter.annotation):
+            continue
+        given = value if parameter.kind is parameter.VAR_POSITIONAL else [value]
+        if any(isinstance(item, list) for item in given):
             raise FormulaError(f"{name}(): '{word}' takes one value, not a list.")
     try:
         return as_expr(function(*args, **named))
