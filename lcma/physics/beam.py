@@ -29,7 +29,47 @@ def beam_sagging(
     point: Value = 0.0,
     stiffness: Value | Sequence[Value] = 1.0,
 ) -> Value:
-    """The largest sagging moment in the segment; negative if it always hogs."""
+    """The largest sagging moment in a segment of a continuous beam.
+
+    ::
+
+        M = the largest, over the sections of the segment, of
+            integral(dead * eta) + lane * integral(max(eta, 0)) + point * max(eta, 0)
+
+    eta is the section's influence line for the sagging moment. The integrals run along the whole beam, and the point
+    load stands where eta is largest. The beam is elastic, its supports are rigid and free to rotate, and all loads act
+    downward.
+
+    Parameters
+    ----------
+    segment : int or array
+        The segment's number, counted from 1 along the whole beam.
+    spans : list of float or array
+        The length of each span, in m.
+    segments : int or list of int
+        The number of equal segments in every span, or in each span.
+    dead : float, array or list of them, default 0
+        The dead load, in kN/m: one value, or a list with one for each span or each segment.
+    lane : float or array, default 0
+        The lane load, in kN/m. It covers just those lengths where it makes the effect worse.
+    point : float or array, default 0
+        The point load, in kN. It stands at the worst place.
+    stiffness : float, array or list of them, default 1
+        EI, in any unit: one value, or a list with one for each span or each segment.
+
+    Returns
+    -------
+    float or array
+        The moment, in kN m. It is negative in a segment that always hogs.
+
+    Examples
+    --------
+    In a single span it is w L^2 / 8 + P L / 4:
+
+    >>> from lcma.physics import beam_sagging
+    >>> print(f"{beam_sagging(1, spans=[20], segments=1, dead=10, point=100):.0f}")
+    1000
+    """
     beam = _Beam.of(spans, segments, dead, lane, point, stiffness)
     return beam.in_segment(segment, beam.sagging)
 
@@ -44,7 +84,47 @@ def beam_hogging(
     point: Value = 0.0,
     stiffness: Value | Sequence[Value] = 1.0,
 ) -> Value:
-    """The largest hogging moment in the segment, as a positive number; negative if it always sags."""
+    """The largest hogging moment in a segment of a continuous beam.
+
+    ::
+
+        M = the largest, over the sections of the segment, of
+            integral(dead * eta) + lane * integral(max(eta, 0)) + point * max(eta, 0)
+
+    eta is the section's influence line for the hogging moment. The integrals run along the whole beam, and the point
+    load stands where eta is largest. The beam is elastic, its supports are rigid and free to rotate, and all loads act
+    downward.
+
+    Parameters
+    ----------
+    segment : int or array
+        The segment's number, counted from 1 along the whole beam.
+    spans : list of float or array
+        The length of each span, in m.
+    segments : int or list of int
+        The number of equal segments in every span, or in each span.
+    dead : float, array or list of them, default 0
+        The dead load, in kN/m: one value, or a list with one for each span or each segment.
+    lane : float or array, default 0
+        The lane load, in kN/m. It covers just those lengths where it makes the effect worse.
+    point : float or array, default 0
+        The point load, in kN. It stands at the worst place.
+    stiffness : float, array or list of them, default 1
+        EI, in any unit: one value, or a list with one for each span or each segment.
+
+    Returns
+    -------
+    float or array
+        The moment, in kN m, positive where it hogs. It is negative in a segment that always sags.
+
+    Examples
+    --------
+    Over the middle support of two equal spans it is w L^2 / 8:
+
+    >>> from lcma.physics import beam_hogging
+    >>> print(f"{beam_hogging(1, spans=[20, 20], segments=1, dead=10):.0f}")
+    500
+    """
     beam = _Beam.of(spans, segments, dead, lane, point, stiffness)
     return beam.in_segment(segment, beam.hogging)
 
@@ -59,7 +139,47 @@ def beam_shear(
     point: Value = 0.0,
     stiffness: Value | Sequence[Value] = 1.0,
 ) -> Value:
-    """The largest magnitude of shear in the segment."""
+    """The largest magnitude of shear in a segment of a continuous beam.
+
+    ::
+
+        V = the largest, over the sections of the segment, of
+            integral(dead * eta) + lane * integral(max(eta, 0)) + point * max(eta, 0)
+
+    eta is the section's influence line for shear, with whichever sign gives more. The integrals run along the whole
+    beam, and the point load stands where eta is largest. The beam is elastic, its supports are rigid and free to
+    rotate, and all loads act downward.
+
+    Parameters
+    ----------
+    segment : int or array
+        The segment's number, counted from 1 along the whole beam.
+    spans : list of float or array
+        The length of each span, in m.
+    segments : int or list of int
+        The number of equal segments in every span, or in each span.
+    dead : float, array or list of them, default 0
+        The dead load, in kN/m: one value, or a list with one for each span or each segment.
+    lane : float or array, default 0
+        The lane load, in kN/m. It covers just those lengths where it makes the effect worse.
+    point : float or array, default 0
+        The point load, in kN. It stands at the worst place.
+    stiffness : float, array or list of them, default 1
+        EI, in any unit: one value, or a list with one for each span or each segment.
+
+    Returns
+    -------
+    float or array
+        The shear, in kN.
+
+    Examples
+    --------
+    Beside the middle support of two equal spans it is 5 w L / 8:
+
+    >>> from lcma.physics import beam_shear
+    >>> print(f"{beam_shear(1, spans=[20, 20], segments=1, dead=10):.0f}")
+    125
+    """
     beam = _Beam.of(spans, segments, dead, lane, point, stiffness)
     return beam.in_segment(segment, beam.shear)
 

@@ -8,7 +8,8 @@ far face and to the compression bars. The equations are Tian and Li's, extended 
 from dataclasses import dataclass
 
 from lcma.formula.expr import Value
-from lcma.formula.ops import maximum, minimum, where
+from lcma.formula.mathematics import where
+from lcma.formula.ops import maximum, minimum
 from lcma.physics.domain import TINY, at_least, clip, not_negative, positive
 from lcma.physics.sections import Shape, positive_root
 
@@ -29,7 +30,57 @@ def moment_capacity(
     compression_area: Value = 0.0,
     compression_depth: Value = 0.0,
 ) -> Value:
-    """The capacity of a section that has not been strengthened."""
+    """The ultimate moment of a rectangular, T or box section of reinforced concrete.
+
+    ::
+
+        T = fy * steel_area,  C = fy * compression_area
+        x = (T - C) / (fc * width)    the depth of the stress block
+        M = (fc * width * x * (depth - x / 2) + C * (depth - compression_depth)) / 1e6
+
+    These are the equations of a rectangle; a flange widens the block over its thickness. The block is never deeper than
+    the one at which the tension bars just yield, 0.8 * 0.0033 * depth / (0.0033 + fy / 200000). If it is less than
+    twice `compression_depth`, moments are taken about the compression bars.
+
+    Parameters
+    ----------
+    steel_area : float or array
+        The area of the tension bars, in mm2.
+    fy : float or array
+        The yield strength of the bars, in MPa.
+    fc : float or array
+        The stress of the rectangular block, in MPa. Include any factor such as 0.85.
+    width : float or array
+        The width of the web, or of all webs of a box together, in mm.
+    depth : float or array
+        The distance from the compressed face to the tension bars, in mm.
+    flange_width : float or array, optional
+        The width of the compressed flange of a T or a box, in mm. Give it with `flange_thickness`.
+    flange_thickness : float or array, optional
+        The thickness of that flange, in mm.
+    compression_area : float or array, default 0
+        The area of the compression bars, in mm2. They have the same `fy`.
+    compression_depth : float or array, default 0
+        The distance from the compressed face to the compression bars, in mm.
+
+    Returns
+    -------
+    float or array
+        The moment, in kN m, with no partial factor.
+
+    References
+    ----------
+    Tian and Li, "Probabilistic-based prediction of lifetime performance of RC bridges subject to maintenance
+    interventions". lcma extends the equations to flanges and to over-reinforced sections.
+
+    Examples
+    --------
+    The bars pull with 600 kN, the block is 100 mm deep, and the lever arm is 0.5 m:
+
+    >>> from lcma.physics import moment_capacity
+    >>> print(f"{moment_capacity(steel_area=1500, fy=400, fc=20, width=300, depth=550):.1f}")
+    300.0
+    """
     shape = Shape.of(width, flange_width, flange_thickness)
     section = _Section.of(shape, steel_area, fy, fc, depth, compression_area, compression_depth)
     return section.moment(section.tension)
@@ -52,7 +103,67 @@ def plate_moment_capacity(
     compression_area: Value = 0.0,
     compression_depth: Value = 0.0,
 ) -> Value:
-    """The capacity with a steel plate on the tension face, bonded when that face already had `initial_strain`."""
+    """The ultimate moment of a reinforced concrete section with a steel plate bonded to its tension face.
+
+    ::
+
+        strain = 0.0033 * (0.8 * height / x - 1) - initial_strain
+        F = plate_area * min(plate_modulus * strain, plate_fy)
+        fc * width * x = fy * steel_area + F    which gives x, the depth of the stress block
+        M = (fc * width * x * (depth - x / 2) + F * (height - depth)) / 1e6
+
+    Flanges, compression bars and the limit on the block enter as in `moment_capacity`.
+
+    Parameters
+    ----------
+    steel_area : float or array
+        The area of the tension bars, in mm2.
+    fy : float or array
+        The yield strength of the bars, in MPa.
+    fc : float or array
+        The stress of the rectangular block, in MPa. Include any factor such as 0.85.
+    width : float or array
+        The width of the web, or of all webs of a box together, in mm.
+    depth : float or array
+        The distance from the compressed face to the tension bars, in mm.
+    height : float or array
+        The distance from the compressed face to the far face, in mm.
+    plate_area : float or array
+        The area of the plate, in mm2. With 0, the result is `moment_capacity`.
+    plate_fy : float or array
+        The yield strength of the plate, in MPa.
+    plate_modulus : float or array, default 200000
+        The elastic modulus of the plate, in MPa.
+    initial_strain : float or array, default 0
+        The strain of the tension face at the time of bonding, without unit.
+    flange_width : float or array, optional
+        The width of the compressed flange of a T or a box, in mm. Give it with `flange_thickness`.
+    flange_thickness : float or array, optional
+        The thickness of that flange, in mm.
+    compression_area : float or array, default 0
+        The area of the compression bars, in mm2. They have the same `fy`.
+    compression_depth : float or array, default 0
+        The distance from the compressed face to the compression bars, in mm.
+
+    Returns
+    -------
+    float or array
+        The moment, in kN m, with no partial factor.
+
+    References
+    ----------
+    Tian and Li, "Probabilistic-based prediction of lifetime performance of RC bridges subject to maintenance
+    interventions". Unlike the printed equations, lcma stops the plate's stress at its strength.
+
+    Examples
+    --------
+    The plate yields at 120 kN and the block is 120 mm deep, which gives 720 kN * 0.49 m + 120 kN * 0.05 m:
+
+    >>> from lcma.physics import plate_moment_capacity
+    >>> moment = plate_moment_capacity(1500, 400, 20, 300, 550, height=600, plate_area=400, plate_fy=300)
+    >>> print(f"{moment:.1f}")
+    358.8
+    """
     shape = Shape.of(width, flange_width, flange_thickness)
     section = _Section.of(shape, steel_area, fy, fc, depth, compression_area, compression_depth)
     height = at_least("height", height, "depth", section.depth)
@@ -80,10 +191,72 @@ def frp_moment_capacity(
     compression_area: Value = 0.0,
     compression_depth: Value = 0.0,
 ) -> Value:
-    """The capacity with FRP on the tension face: the concrete crushes, or the FRP reaches `strain_limit` first.
+    """The ultimate moment of a reinforced concrete section with fibre-reinforced polymer (FRP) on its tension face.
 
-    In the second mode the block follows from equilibrium. With `fixed_block=1` it keeps the depth at which the two
-    modes meet, as in Tian and Li's Eq. 10: that is on the safe side, but the capacity then jumps between modes.
+    ::
+
+        strain = 0.0033 * (0.8 * height / x - 1) - initial_strain
+        F = frp_area * frp_modulus * min(strain, strain_limit)
+        fc * width * x = fy * steel_area + F    which gives x, the depth of the stress block
+        M = (fc * width * x * (depth - x / 2) + F * (height - depth)) / 1e6
+
+    The concrete crushes, or the FRP reaches `strain_limit` first. Flanges, compression bars and the limit on the block
+    enter as in `moment_capacity`.
+
+    Parameters
+    ----------
+    steel_area : float or array
+        The area of the tension bars, in mm2.
+    fy : float or array
+        The yield strength of the bars, in MPa.
+    fc : float or array
+        The stress of the rectangular block, in MPa. Include any factor such as 0.85.
+    width : float or array
+        The width of the web, or of all webs of a box together, in mm.
+    depth : float or array
+        The distance from the compressed face to the tension bars, in mm.
+    height : float or array
+        The distance from the compressed face to the far face, in mm.
+    frp_area : float or array
+        The area of the FRP, in mm2. With 0, the result is `moment_capacity`.
+    frp_modulus : float or array
+        The elastic modulus of the FRP, in MPa.
+    strain_limit : float or array, default 0.007
+        The strain at which the FRP breaks or debonds, without unit.
+    initial_strain : float or array, default 0
+        The strain of the tension face at the time of bonding, without unit.
+    fixed_block : 0 or 1, default 0
+        With 0, the block follows from equilibrium when the FRP governs. With 1, it keeps the depth at which the two
+        modes meet: that is on the safe side, but the capacity then jumps between modes.
+    flange_width : float or array, optional
+        The width of the compressed flange of a T or a box, in mm. Give it with `flange_thickness`.
+    flange_thickness : float or array, optional
+        The thickness of that flange, in mm.
+    compression_area : float or array, default 0
+        The area of the compression bars, in mm2. They have the same `fy`.
+    compression_depth : float or array, default 0
+        The distance from the compressed face to the compression bars, in mm.
+
+    Returns
+    -------
+    float or array
+        The moment, in kN m, with no partial factor.
+
+    References
+    ----------
+    Tian and Li, "Probabilistic-based prediction of lifetime performance of RC bridges subject to maintenance
+    interventions". `fixed_block=1` gives their Eq. 10. lcma takes height - depth as the FRP's lever arm about the
+    tension bars.
+
+    Examples
+    --------
+    The FRP reaches its limit at 105 kN and the block is 117.5 mm deep, which gives 705 kN * 0.49125 m + 105 kN * 0.05
+    m:
+
+    >>> from lcma.physics import frp_moment_capacity
+    >>> moment = frp_moment_capacity(1500, 400, 20, 300, 550, height=600, frp_area=100, frp_modulus=150_000)
+    >>> print(f"{moment:.1f}")
+    351.6
     """
     shape = Shape.of(width, flange_width, flange_thickness)
     section = _Section.of(shape, steel_area, fy, fc, depth, compression_area, compression_depth)

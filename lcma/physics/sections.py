@@ -63,7 +63,47 @@ def cracked_stiffness(
     flange_thickness: Value = None,
     es: Value = 200_000.0,
 ) -> Value:
-    """EI (kN m2) of an elastic rectangular, T or box section whose concrete carries no tension."""
+    """The bending stiffness of an elastic rectangular, T or box section whose concrete carries no tension.
+
+    ::
+
+        n = es / ec
+        width * x^2 / 2 = n * steel_area * (depth - x)    which gives x, the depth of the neutral axis
+        EI = ec * (width * x^3 / 3 + n * steel_area * (depth - x)^2) / 1e9
+
+    These are the equations of a rectangle. The part of a flange above the neutral axis adds to both concrete terms.
+    Compression bars are not counted.
+
+    Parameters
+    ----------
+    steel_area : float or array
+        The area of the tension bars, in mm2.
+    ec : float or array
+        The elastic modulus of the concrete, in MPa.
+    width : float or array
+        The width of the web, or of all webs of a box together, in mm.
+    depth : float or array
+        The distance from the compressed face to the tension bars, in mm.
+    flange_width : float or array, optional
+        The width of the compressed flange of a T or a box, in mm. Give it with `flange_thickness`.
+    flange_thickness : float or array, optional
+        The thickness of that flange, in mm.
+    es : float or array, default 200000
+        The elastic modulus of the bars, in MPa.
+
+    Returns
+    -------
+    float or array
+        EI, in kN m2.
+
+    Examples
+    --------
+    Here n is 8 and x is 200 mm, so the second moment of area is 0.8e9 + 1.8e9 mm4:
+
+    >>> from lcma.physics import cracked_stiffness
+    >>> print(f"{cracked_stiffness(steel_area=2500, ec=25_000, width=300, depth=500):.0f}")
+    65000
+    """
     shape = Shape.of(width, flange_width, flange_thickness)
     ec, depth = positive("ec", ec), not_negative("depth", depth)
     steel = not_negative("steel_area", steel_area) * not_negative("es", es) / ec
@@ -79,7 +119,41 @@ def cracked_stiffness(
 def plastic_modulus(
     height: Value, flange_width: Value, flange_thickness: Value, web_thickness: Value, penetration: Value = 0.0
 ) -> Value:
-    """Z (mm3) of a doubly symmetric steel I-girder that has lost `penetration` from every face."""
+    """The plastic section modulus of a doubly symmetric steel I-girder that corrodes on all faces.
+
+    ::
+
+        Z = b tf (h - tf) + tw (h - 2 tf)^2 / 4
+
+    h, b, tf and tw are the height, the flange's width and thickness, and the web's thickness, each less twice the
+    `penetration`. Fillets, buckling and composite action are ignored.
+
+    Parameters
+    ----------
+    height : float or array
+        The overall height of the new girder, in mm.
+    flange_width : float or array
+        The width of each new flange, in mm.
+    flange_thickness : float or array
+        The thickness of each new flange, in mm.
+    web_thickness : float or array
+        The thickness of the new web, in mm.
+    penetration : float or array, default 0
+        The depth of steel lost from every face, in mm.
+
+    Returns
+    -------
+    float or array
+        Z, in mm3. Times fy / 1e6, with fy in MPa, it is a moment in kN m.
+
+    Examples
+    --------
+    The flanges give 200 * 20 * 580, and the web 10 * 560^2 / 4:
+
+    >>> from lcma.physics import plastic_modulus
+    >>> print(f"{plastic_modulus(height=600, flange_width=200, flange_thickness=20, web_thickness=10):.0f}")
+    3104000
+    """
     flange = not_negative("flange_thickness", flange_thickness)
     height = at_least("height", height, "2 * flange_thickness", 2 * flange)
     loss = 2 * not_negative("penetration", penetration)

@@ -1,11 +1,14 @@
 """What holds for every named model when a formula calls it."""
 
 import inspect
+import numbers
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from lcma import physics
 from lcma.formula.gradient import gradient
 from lcma.formula.parse import FUNCTIONS, FormulaError, parse
 from lcma.formula.program import evaluate, evaluate_all
@@ -79,3 +82,30 @@ def test_every_model_and_argument_is_documented_and_hides_no_function():
     assert not set(MODELS) & set(FUNCTIONS)
     for name, function in MODELS.items():
         assert [word for word in [name, *inspect.signature(function).parameters] if word not in page] == []
+
+
+def test_every_function_of_formulas_is_in_lcma_physics():
+    assert {name: getattr(physics, name) for name in physics.__all__} == FUNCTIONS | MODELS
+
+
+def test_every_mathematical_function_is_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "study.md").read_text(encoding="utf-8")
+    section = page.partition("### Formulas")[2].partition("\n#")[0]
+    named = re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", section)))
+    assert not set(FUNCTIONS) - set(named)
+
+
+@pytest.mark.parametrize("name", physics.__all__)
+def test_numbers_give_a_number_and_arrays_an_array(name):
+    function = getattr(physics, name)
+    if name in PLAIN:
+        point = call(name)[1]
+    elif name in MODELS:
+        point = {"point": 100.0, "segment": 1, "spans": [20, 30], "segments": 2, "dead": 10}
+    else:
+        values = {"x": 0.4, "p": 0.4, "first": 0.4, "condition": 1, "a": 2, "b": 3, "xs": [0, 1], "ys": [2, 5]}
+        point = {word: values[word] for word in inspect.signature(function).parameters if word != "others"}
+    word, value = next(iter(point.items()))
+    singly = [function(**point | {word: value * factor}) for factor in (1.0, 1.1)]
+    assert all(isinstance(result, numbers.Real) for result in singly)
+    assert function(**point | {word: value * np.array([1.0, 1.1])}) == pytest.approx(singly)
