@@ -17,4 +17,29 @@ run snakefmt --check Snakefile workflow
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 run snakemake --lint --config "out=$scratch"
-OMP_NUM_THREADS=1 run pytest --quiet --numprocesses logical --maxprocesses 4 --dist loadgroup "$@"
+
+export OMP_NUM_THREADS=1
+options=(--quiet --numprocesses logical --maxprocesses 4 --dist loadgroup)
+
+# pyenv puts a python3.13 on the PATH that fails unless that version is selected, so being there is not enough.
+find_python313() {
+    if python3.13 -c "" 2>/dev/null; then
+        command -v python3.13
+    elif command -v pyenv >/dev/null; then
+        pyenv whence --path python3.13 2>/dev/null | tail -n 1
+    fi
+}
+
+# The numerical core, the reading of studies, and the examples of the docstrings, which run whole studies.
+quick=(tests/formula tests/physics tests/probability tests/study tests/docs/test_docstrings.py)
+python313=$(find_python313 || true)
+if [ $# -gt 0 ]; then
+    echo "Python 3.13: not tested, because arguments were given."
+elif [ -z "$python313" ]; then
+    echo "Python 3.13: not tested, because python3.13 was not found."
+else
+    echo "Python 3.13: testing ${quick[*]}"
+    PYTHON=$python313 VENV=.venv-3.13 run pytest "${options[@]}" "${quick[@]}"
+fi
+
+run pytest "${options[@]}" --cov --cov-report term "$@"

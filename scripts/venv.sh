@@ -1,9 +1,13 @@
 #!/usr/bin/env bash
 # Run a command in the project's environment, .venv, and set that up first if needed: scripts/venv.sh COMMAND...
 # It takes Python 3.11 or later, and the pinned versions. EXTRA names one more file of pins.
+# VENV names another folder for the environment, from the project's root, and PYTHON the interpreter that sets it up.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-venv=$root/.venv
+venv=${VENV:-.venv}
+if [[ $venv != /* ]]; then
+    venv=$root/$venv
+fi
 
 if [ ! -x "$venv/bin/pip" ]; then
     "${PYTHON:-$(command -v python3.11 || command -v python3)}" -m venv "$venv"
