@@ -13,6 +13,7 @@ import yaml
 
 from lcma.physics.catalog import MODELS
 from lcma.reading.keys import Section
+from lcma.results import manual
 from tests.studies import analyze
 from tests.workflow.commands import LCMA, ROOT, SNAKEMAKE, call
 
@@ -27,7 +28,7 @@ def test_the_tutorial_runs_as_written(tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = call("bash", "-ec", "\n".join(blocks("tutorial.md", "sh")), cwd=tmp_path, env=os.environ | {"PATH": path})
     assert done.returncode == 0, done.stderr[-2000:]
-    assert "adt on 1" in done.stdout and "rule form:" not in done.stderr.rpartition("Building DAG")[2]
+    assert "adt on 1" in done.stdout and "rule form:" not in done.stderr.split("rule all:")[-2]
     # The plan pays only through residual value, which is no saving, and the next line must not seem to contradict it.
     words = (tmp_path / "results" / "summary.txt").read_text()
     assert "more than the risk that it removes" in words and " saves " not in words
@@ -53,6 +54,18 @@ def test_the_example_of_the_study_page_runs():
     assert set(analyze(blocks("study.md", "yaml")[0]).schedule["scenario"]) == {"base", "salty"}
 
 
+def test_the_library_page_runs_as_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks("library.md", "python")), names)
+    assert names["results"].calls["evaluations"].item() > 0
+    assert (tmp_path / "profile.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_page_of_tables_is_that_of_their_declarations():
+    assert PAGES[ROOT / "docs" / "tables.md"] == manual.page() + "\n"
+
+
 def test_the_schema_takes_every_example_and_no_typo():
     schema = json.loads(call(*LCMA, "schema").stdout)
     studies = [yaml.safe_load(path.read_text()) for path in (ROOT / "config").glob("*/study.yaml")]
@@ -64,7 +77,7 @@ def test_the_schema_takes_every_example_and_no_typo():
         jsonschema.validate(studies[0] | {"horizn": 3}, schema)
 
 
-def test_every_key_column_and_named_model_is_described():
+def test_every_key_and_named_model_is_described():
     sections = [Section]
     for section in sections:
         sections += [own for own in section.__subclasses__() if own.__module__.startswith("lcma.")]
