@@ -78,6 +78,8 @@ def _density(
     margin: Callable[[Array], Array], centres: Array, precision: Precision, rng: np.random.Generator
 ) -> tuple[float, Mixture | None]:
     """The rarer outcome, 1 for failure and -1 for survival, and a density fitted to it if it was found."""
+    # A design point's last digits depend on the problems that were solved beside it, and the fit can magnify them.
+    centres = centres.round(8)
     points = rng.standard_normal((centres.shape[1], precision.batch // 2))
     values = margin(points)
     side = 1.0 if (values >= 0).mean() >= 0.5 else -1.0

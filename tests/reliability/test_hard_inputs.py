@@ -11,9 +11,10 @@ from scipy.special import ndtr, ndtri
 
 import lcma
 from lcma.reliability import iteration, search
+from tests.differential.generator.studies import random_study
 from tests.evaluate import integrals
 from tests.reference import shared
-from tests.studies import load, lognormal, normal, of, run, study
+from tests.studies import analyze, load, lognormal, normal, of, run, study
 
 Z = normal(0, 1)
 
@@ -246,3 +247,11 @@ def test_the_corroding_deck():
         assert true_index_of_the_deck_on_girders(year) == pytest.approx(beta, abs=0.01)
         at = json.loads(json.dumps(bridge).replace("max(t -", f"max({year} -"))
         assert run(at, method="sampling").system["beta"].item() == pytest.approx(beta, abs=0.015)
+
+
+def test_a_sampled_corner_does_not_depend_on_the_bridges_beside_it():
+    study = random_study(70) | {"check": False, "horizon": 1}
+    beside = [{"id": "0", "age": 30, "strength": 1.05}, *study["bridges"]]
+    alone, together = (analyze(own).modes.query("bridge == 'A'") for own in (study, study | {"bridges": beside}))
+    assert "sampling" in set(alone["method"])
+    assert list(together["beta"]) == pytest.approx(list(alone["beta"]), abs=1e-9)
