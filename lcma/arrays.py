@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 
@@ -49,3 +49,9 @@ def grown(values: Array, length: int, fill: float = 0) -> Array:
     larger = np.full(shape, fill, values.dtype) if fill else np.zeros(shape, values.dtype)
     larger[..., : values.shape[-1]] = values
     return larger
+
+
+def first_true(holds: ArrayLike) -> int | None:
+    """The first position at which a condition holds, if it does anywhere."""
+    positions = np.flatnonzero(holds)
+    return int(positions[0]) if len(positions) else None

@@ -14,8 +14,7 @@ class _OneLineForEachJob(logging.Filter):
             record.msg, record.args = f"rule {vars(record)['rule_name']}:", ()
             vars(record)["event"] = None  # so that Snakemake prints the message as it is
             return True
-        is_about_own_profile = str(record.msg).startswith("Using workflow specific profile")  # given as a warning
-        return record.levelno >= logging.WARNING and not is_about_own_profile
+        return record.levelno >= logging.WARNING
 
 
 @contextmanager

@@ -91,8 +91,10 @@ def _check(args: argparse.Namespace) -> str:
     from lcma.study.load import read_study
 
     study = read_study(args.file, None, functions_of_file(args.functions))
-    rejected = [f"{len(study.rejected):,} rows are not used; a run lists them in rejected.parquet."] * bool(
-        len(study.rejected)
+    rejected = (
+        [f"{len(study.rejected):,} rows are not used; a run lists them in rejected.parquet."]
+        if len(study.rejected)
+        else []
     )
     return "\n".join([f"{args.file} is valid. {study!r}", *(f"Note: {note}" for note in [*rejected, *study.notes])])
 

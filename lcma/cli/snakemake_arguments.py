@@ -3,10 +3,12 @@
 Snakemake's own parser reads them, so that every spelling of an option, and every profile, is understood as it would be.
 """
 
+import io
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 from snakemake.cli import parse_args
@@ -68,7 +70,8 @@ def parse(store: Path, cores: int | None, slurm: bool, extra: Sequence[str]) -> 
     own += ["--workflow-profile", str(HOME / "profiles" / "default" / "config.yaml")]
     own += ["--snakefile", str(snakefile), "--directory", str(store)]
     try:
-        parser, arguments = parse_args([*own, *extra])
+        with _without_word_of_own_profile():
+            parser, arguments = parse_args([*own, *extra])
     except Exception as error:  # Snakemake, its parser and YAML each have their own kinds
         raise StudyError(f"Snakemake cannot use the arguments after --. {error}") from None
 
@@ -80,6 +83,18 @@ def parse(store: Path, cores: int | None, slurm: bool, extra: Sequence[str]) -> 
     _anchor_paths(parser, arguments)
     _default_cores(arguments, slurm)
     return parser, arguments
+
+
+@contextmanager
+def _without_word_of_own_profile() -> Iterator[None]:
+    """Snakemake prints which profiles it uses, which is news only if one of them is the user's."""
+    printed = io.StringIO()
+    try:
+        with redirect_stderr(printed):
+            yield
+    finally:
+        own = f"Using workflow specific profile {HOME}"
+        sys.stderr.writelines(line for line in printed.getvalue().splitlines(True) if not line.startswith(own))
 
 
 def runs_jobs(arguments: Namespace) -> bool:

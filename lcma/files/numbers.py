@@ -43,7 +43,7 @@ def readings(text: str) -> Readings:
     found = _WRITTEN.fullmatch(text[1:-1].strip() if bracketed else text.removeprefix("'"))
     if not found:
         return Readings(None, None)
-    sign = found["sign"] + (found["inner"] or "") + found["after"] + "-" * bracketed
+    sign = found["sign"] + (found["inner"] or "") + found["after"] + ("-" if bracketed else "")
     power = int(found["power"] or 0) - (2 if found["percent"] else 0)
 
     def value(mark: str) -> float | None:

@@ -26,7 +26,7 @@ def infer_year(values: Values, name: str) -> tuple[int | None, list[str]]:
     year = next((hint for hint in hints if newest is None or newest <= hint <= newest + 15), None)
     source = "the file's name" if year else "its newest bridge"
     year = year or newest
-    return year, [f"The file has no inspection dates or ages; its year, {year}, comes from {source}."] * bool(year)
+    return year, [f"The file has no inspection dates or ages; its year, {year}, comes from {source}."] if year else []
 
 
 def _latest(dates: Array) -> float | None:

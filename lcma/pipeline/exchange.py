@@ -1,6 +1,5 @@
 """The engine's records as the tables that stages pass on, and back. Their rows run over (bridge, year)."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ from lcma.evaluate.modes import Solved
 from lcma.evaluate.profiles import ComponentProfiles, Profiles, SystemProfile
 from lcma.evaluate.safety import ComponentReliability, Reliability, SystemReliability
 from lcma.evaluate.solver import ModeSolution
-from lcma.model.fleet import Fleet
-from lcma.results.schema import Tables, intermediate, texts
+from lcma.results.schema import Tables, intermediate
 from lcma.tasks import Output
 
 PLAN = intermediate("plan", "A policy's actions on one shard, with bridges by position.")
@@ -79,21 +77,3 @@ def read_expectation(tables: Tables) -> Profiles | None:
     if not len(components):
         return None
     return Profiles(SystemProfile.from_frame(system), ComponentProfiles.from_frame(components))
-
-
-def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) -> dict[str, Any]:
-    """The key columns for these rows of (bridge, year); by default for all."""
-    years = fleet.horizon + 1
-    bridge, year = np.divmod(np.arange(len(fleet) * years) if cases is None else cases, years)
-    return {**labels, "bridge": texts(fleet.ids, bridge), "year": year}
-
-
-def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.DataFrame:
-    """A table whose bridges are positions, with their ids and the labels."""
-    return frame.assign(bridge=texts(fleet.ids, frame["bridge"].to_numpy(int)), **labels)
-
-
-def mode_keys(fleet: Fleet, labels: Mapping[str, str], cases: Array, modes: Array) -> dict[str, Any]:
-    """The key columns for these rows of (bridge, year), each with one of the model's failure modes."""
-    components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
-    return keys(fleet, labels, cases) | {"component": texts(components, modes), "mode": texts(names, modes)}

@@ -55,7 +55,9 @@ def _treatment(keys: ActionKeys, component: Component, scope: Scope, parameters:
         years = Scope([*parameters, *CLOCKS], (), variables).definition(keys.years, place.at("years"))
     for name in keys.set or {}:
         if name not in scope.own:
-            shared = " An action sets only a component's own `variables`, so define it there." * (name in scope.outer)
+            shared = (
+                " An action sets only a component's own `variables`, so define it there." if name in scope.outer else ""
+            )
             cause = f"'{component.name}' has no variable '{name}'.{shared or ' ' + suggest(name, scope.own)}"
             raise place.at("set", name).error(cause)
     delayed = []

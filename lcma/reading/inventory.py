@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from lcma.arrays import first_true
 from lcma.errors import StudyError, suggest
 from lcma.files.table import Table, read_table, table_of_frame
 from lcma.nbi.read import is_nbi, read_nbi
@@ -152,9 +153,9 @@ def _unique(frames: list[pd.DataFrame]) -> pd.DataFrame:
     if not frames:
         return pd.DataFrame()
     frame = pd.concat(frames, ignore_index=True)
-    for row in np.flatnonzero(frame["id"].fillna("").str.strip() == "")[:1]:
+    if (row := first_true(frame["id"].fillna("").str.strip() == "")) is not None:
         raise StudyError("this bridge has no id. Give every bridge one.", frame[FILE][row], int(frame[LINE][row]))
-    for row in np.flatnonzero(frame["id"].duplicated())[:1]:
+    if (row := first_true(frame["id"].duplicated())) is not None:
         first = frame[frame["id"] == frame["id"][row]].iloc[0]
         where = f"line {first[LINE]}" + (f" of {first[FILE]}" if first[FILE] != frame[FILE][row] else "")
         if not first[LINE]:  # an entry of a list in Python

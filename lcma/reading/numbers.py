@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lcma.arrays import Array, blocks, distinct
+from lcma.arrays import Array, blocks, distinct, first_true
 from lcma.formula import ops
 from lcma.formula.expr import Expr, Value, as_expr
 from lcma.formula.program import evaluate, evaluate_all
@@ -60,7 +60,8 @@ def check_numbers(fleet: Fleet, place: Place, scenario: str) -> None:
         for block in blocks(len(some), 20_000):
             part = some.take(np.arange(len(some))[block])
             holds, found = map(np.atleast_2d, np.broadcast_arrays(*evaluate_all([met, value], _inputs(part, years))))
-            for bridge, year in np.argwhere((holds == 0) | np.isnan(found))[:1]:
+            if (cell := first_true((holds == 0) | np.isnan(found))) is not None:
+                bridge, year = divmod(cell, found.shape[1])
                 shown = "undefined" if np.isnan(found[bridge, year]) else f"{found[bridge, year]:.6g}"
                 raise need.place.error(f"{need.cause}, but is {shown}{_when(part, bridge, year, names, scenario)}.")
     _check_margins(fleet, place)
@@ -171,7 +172,7 @@ def _check_correlations(fleet: Fleet, place: Place, scenario: str) -> None:
         if pair.first in marginals and pair.second in marginals:
             first, second, rho = marginals[pair.first].mapped(flat), marginals[pair.second].mapped(flat), flat(pair.rho)
             normal = nataf.normal_correlation(first, second, rho)
-            for row in np.flatnonzero(np.isnan(normal))[:1]:
+            if (row := first_true(np.isnan(normal))) is not None:
                 low, high, asked = (np.broadcast_to(a, len(normal))[row] for a in (*nataf.reach(first, second), rho))
                 raise (
                     _entry(model, pair, place)
@@ -186,7 +187,7 @@ def _check_correlations(fleet: Fleet, place: Place, scenario: str) -> None:
     count = max(map(len, normals.values()), default=1)
     for block in blocks(count, 4_000_000 // len(variables) ** 2):
         matrices = nataf.matrices(len(variables), {k: v[block] if len(v) > 1 else v for k, v in normals.items()})
-        for row in np.flatnonzero(np.linalg.eigvalsh(matrices)[:, 0] < -nataf.SINGULAR)[:1]:
+        if (row := first_true(np.linalg.eigvalsh(matrices)[:, 0] < -nataf.SINGULAR)) is not None:
             raise place.error(
                 f"these correlations are impossible together{when(block.start + row)}: their matrix is not positive "
                 "semi-definite. Pairs that are not named count as 0, so name them too, or lower the others."

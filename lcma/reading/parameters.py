@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array
+from lcma.arrays import Array, first_true
 from lcma.errors import suggest
 from lcma.formula.expr import Expr
 from lcma.formula.program import evaluate
@@ -28,14 +28,14 @@ def check_scenarios(scenarios: Mapping[str, Mapping[str, str]], models: Mapping[
 
 def base_fleet(built: Built, bridges: pd.DataFrame, horizon: int) -> Fleet:
     ages = bridges["age"].to_numpy(float)
-    for row in np.flatnonzero(ages < 0)[:1]:
+    if (row := first_true(ages < 0)) is not None:
         raise row_error(bridges, row, f"its age is {ages[row]:g}. An age is not negative.")
-    for row in np.flatnonzero(ages > 1000)[:1]:
+    if (row := first_true(ages > 1000)) is not None:
         raise row_error(bridges, row, f"its age is {ages[row]:g}. Give the age in years, not the year built.")
     values = _values(built, bridges, {})
     given = bridges["deck_area"].to_numpy(float) if "deck_area" in bridges else np.full(len(bridges), np.nan)
     areas = values.get("deck_area", given)
-    for row in np.flatnonzero(areas < 0)[:1]:
+    if (row := first_true(areas < 0)) is not None:
         raise row_error(bridges, row, f"its deck_area is {areas[row]:g}. An area is not negative.")
     return Fleet(built.model, horizon, bridges["id"].to_numpy(object), ages, values, areas)
 
@@ -77,7 +77,7 @@ def _values(built: Built, bridges: pd.DataFrame, changed: Mapping[str, Array]) -
         elif name in bridges:
             given = bridges[name].to_numpy(float)
             column = np.where(np.isnan(given), column, given)
-        for row in np.flatnonzero(~np.isfinite(column))[:1]:
+        if (row := first_true(~np.isfinite(column))) is not None:
             cause = "has no default" if default is None else "has a default that is not a finite number"
             raise row_error(bridges, row, f"the parameter '{name}' {cause}. Give the bridge a value for it.")
         values[name] = column

@@ -75,13 +75,15 @@ def _chosen(folder: Path, tables: Sequence[str] | None, bridges: Sequence[str] |
     if not found:
         raise StudyError("there are no result tables here. Name the folder that `lcma run` wrote.", folder)
     names = list(dict.fromkeys(name.removesuffix(".parquet") for name in tables or found))
-    for name in [name for name in names if name not in found][:1]:
+    if missing := [name for name in names if name not in found]:
+        name = missing[0]
         mend = f"It has: {', '.join(found)}." if name in PUBLISHED else suggest(name, found)
         raise StudyError(f"this run has no table '{name}'. {mend}", folder)
     if bridges and "bridges" in found:
         everyone = _Published("bridges", found["bridges"].parts, None).batches(["bridge"])
         known = dict.fromkeys(bridge for batch in everyone for bridge in batch["bridge"].to_pylist())
-        for bridge in [bridge for bridge in bridges if bridge not in known][:1]:
+        if unknown := [bridge for bridge in bridges if bridge not in known]:
+            bridge = unknown[0]
             raise StudyError(f"this run has no bridge '{bridge}'. {suggest(bridge, list(known)[:20_000])}", folder)
     return [found[name] for name in names]
 

@@ -30,7 +30,7 @@ def state(view: Overview) -> Iterator[str]:
     for column, name, form in measures:
         if rows[f"lowest_{column}"].notna().any():
             row = rows.loc[rows[f"lowest_{column}"].idxmin()]
-            today = [f"{number(row[f'{column}_now'], form)} in year 0"] * bool(horizon)
+            today = [f"{number(row[f'{column}_now'], form)} in year 0"] if horizon else []
             detail = "; ".join([short(row["bridge"]), *today])
             yield f"Without maintenance the lowest {name} is {number(row[f'lowest_{column}'], form)} ({detail})."
     poor = {p: view.base("totals", policy=p).set_index("year")["poor_share"] for p in (UNTREATED, view.lead)}
@@ -38,7 +38,7 @@ def state(view: Overview) -> Iterator[str]:
         later = f", and {percent(poor[UNTREATED][horizon])} will be in year {horizon} without maintenance"
         if view.lead != UNTREATED:
             later += f" ({percent(poor[view.lead][horizon])} under the policy “{short(view.lead)}”)"
-        yield f"Of the deck area, {percent(poor[UNTREATED][0])} is Poor in year 0{later * bool(horizon)}."
+        yield f"Of the deck area, {percent(poor[UNTREATED][0])} is Poor in year 0{later if horizon else ''}."
 
 
 def limits(view: Overview) -> Iterator[str]:
@@ -50,7 +50,8 @@ def limits(view: Overview) -> Iterator[str]:
         elif view.count == 1:
             yield f"Untreated, the bridge {verb}s {limit} in year {years.iloc[0]}."
         else:
-            verb += "s" * (len(years) == 1)
+            if len(years) == 1:
+                verb += "s"
             yield f"Untreated, {len(years):,} of {view.count:,} bridges {verb} {limit}: {first}."
 
 
@@ -65,10 +66,12 @@ def policy(view: Overview, name: str) -> str:
     parts = []
     if name != UNTREATED:
         parts.append(actions(view, name))
-        parts += [f"cost {money(row['cost'], currency)}"] * view.has("cost")
-        parts += [f"road users {money(row['user_cost'], currency)}"] * bool(row["user_cost"] > 0)
+        if view.has("cost"):
+            parts.append(f"cost {money(row['cost'], currency)}")
+        if row["user_cost"] > 0:
+            parts.append(f"road users {money(row['user_cost'], currency)}")
     if view.has("risk"):
-        some = f" (of {counted(row['with_risk'], 'bridge')})" * bool(row["with_risk"] < view.count)
+        some = f" (of {counted(row['with_risk'], 'bridge')})" if row["with_risk"] < view.count else ""
         parts.append(f"risk left {money(row['risk'], currency)}{some}")
     if pd.notna(row["lowest_beta"]):
         if view.about.presentation.shows_extremes:
@@ -93,7 +96,7 @@ def cheapest(view: Overview) -> Iterator[str]:
         if view.base("budget")["residual"].fillna(0).any():
             text += ". It leaves out what the bridges are still worth at the horizon, which the budget's plan counts"
         missed = f" That policy misses its limit on {counted(rows['missed'][best], 'bridge')}."
-        yield f"Cost plus risk is least {text}.{missed * bool(rows['missed'][best])}"
+        yield f"Cost plus risk is least {text}.{missed if rows['missed'][best] else ''}"
 
 
 def of_policies(view: Overview) -> Iterator[str]:
@@ -105,7 +108,8 @@ def of_policies(view: Overview) -> Iterator[str]:
 def scenarios(view: Overview) -> Iterator[str]:
     rows = view.outcomes.xs(UNTREATED, level="policy")
     names = {"lowest_beta": "lowest index", "lowest_availability": "lowest availability", "risk": "risk"}
-    for column in [column for column in names if rows[column].nunique() > 1][:1]:
+    if differing := [column for column in names if rows[column].nunique() > 1]:
+        column = differing[0]
         low, high = (
             f"{money(rows[column][end], view.about.currency) if column == 'risk' else number(rows[column][end])} "
             f"({short(end)})"
@@ -122,7 +126,7 @@ def connections(view: Overview) -> Iterator[str]:
         also = f", and {number(treated['cut_off'].max())} under the policy “{short(view.lead)}”"
         yield (
             f"The connection most likely to be cut is {short(row['connection'])}: {number(row['cut_off'])} in year "
-            f"{row['year']} without maintenance{also * (view.lead != UNTREATED)}."
+            f"{row['year']} without maintenance{'' if view.lead == UNTREATED else also}."
         )
 
 
@@ -132,7 +136,7 @@ def intake(view: Overview) -> Iterator[str]:
     if len(rejected) or view.about.presentation.shows_ratings:
         filled = int((bridges["defaults"].fillna("") != "").sum()) if "defaults" in bridges else 0
         yield (
-            f"Input: {counted(len(rejected), 'row')} rejected{' (see the table `rejected`)' * bool(len(rejected))}; "
+            f"Input: {counted(len(rejected), 'row')} rejected{' (see the table `rejected`)' if len(rejected) else ''}; "
             f"{counted(filled, 'bridge')} with values filled in by default."
         )
 
@@ -141,7 +145,7 @@ def place(view: Overview, row: Any) -> str:
     """What a warning is about."""
     parts = [short(row.bridge)] if pd.notna(row.bridge) else []
     if pd.notna(row.policy):
-        parts.append(f"{'policy ' * (row.policy != UNTREATED)}{policy_name(row.policy)}")
+        parts.append(policy_name(row.policy) if row.policy == UNTREATED else f"policy {policy_name(row.policy)}")
     if pd.notna(row.scenario) and len(view.scenarios) > 1:
         parts.append(f"scenario {short(row.scenario)}")
     return ", ".join(parts)

@@ -50,7 +50,8 @@ def bounds(view: Overview, bridge: str, system: pd.DataFrame) -> Iterator[Figure
 def fitted(view: Overview, bridges: list[str]) -> Iterator[Figure]:
     """For the first of these bridges that has fits."""
     rows = where(view.rows_of("fitted", bridges), scenario=BASE)
-    for bridge in [bridge for bridge in bridges if len(where(rows, bridge=bridge))][:1]:
+    if with_rows := [bridge for bridge in bridges if len(where(rows, bridge=bridge))]:
+        bridge = with_rows[0]
         panels = []
         for policy in view.policies[:_POLICIES]:
             own = where(rows, bridge=bridge, policy=policy)

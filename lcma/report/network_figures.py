@@ -20,7 +20,7 @@ _ACTIONS, _CONNECTIONS, _BUDGETS = 8, 4, 2
 
 
 def first_of(shown: int, total: int, things: str) -> str:
-    return f" Only the first {shown} of {total:,} {things} are shown." * (total > shown)
+    return f" Only the first {shown} of {total:,} {things} are shown." if total > shown else ""
 
 
 def _lines(rows: pd.DataFrame, by: str, column: str, styles: Mapping[str, int]) -> list[Series]:
@@ -46,9 +46,11 @@ def _panels(view: Overview, rows: pd.DataFrame, by: str, styles: Mapping[str, in
     condition = _lines(rows.assign(poor=100 * rows["poor_share"]), by, "poor", styles)
     return {
         "beta": Panel(axis("beta", about), _lines(rows, by, beta, styles) + limits, title * several),
-        "risk": Panel(axis("risk", about), risks, "All bridges" * several, log=chart.wide_range(risks)),
+        "risk": Panel(axis("risk", about), risks, "All bridges" if several else "", log=chart.wide_range(risks)),
         "poor": Panel(about.presentation.unavailable_share, condition),
-        "cost": Panel(axis("cumulative", about), _lines(rows, by, "discounted", styles), "All bridges" * several),
+        "cost": Panel(
+            axis("cumulative", about), _lines(rows, by, "discounted", styles), "All bridges" if several else ""
+        ),
     }
 
 
@@ -63,7 +65,7 @@ def policies(view: Overview) -> Iterator[Figure]:
     if len(rows) > 1:
         names = [policy_name(name) for name in rows.index]
         x = with_unit("Discounted sum over the horizon", view.about)
-        title = "What each policy costs" + ", and the risk that it leaves" * view.has("risk")
+        title = "What each policy costs" + (", and the risk that it leaves" if view.has("risk") else "")
         caption = first_of(len(rows), len(view.policies), "policies").strip()
         yield Figure("policies", title, [Panel("", series, x=x, rows=names, years=False)], caption)
 
@@ -93,7 +95,8 @@ def scenarios(view: Overview) -> Iterator[Figure]:
                 panel.title = ": ".join(filter(None, [policy_name(policy), panel.title.lower()]))
                 shown.append(panel)
         caption = first_of(LINES, len(view.scenarios), "scenarios")
-        caption += " An infinite index is not drawn." * bool(np.isinf(view.table("totals")["lowest_beta"]).any())
+        if np.isinf(view.table("totals")["lowest_beta"]).any():
+            caption += " An infinite index is not drawn."
         yield Figure("scenarios", "Scenarios", shown, caption.strip())
 
 
@@ -164,5 +167,5 @@ def connectivity(view: Overview) -> Iterator[Figure]:
     order = rows.groupby("connection")["cut_off"].max().sort_values(ascending=False, kind="stable").index
     lines = {name: _lines(where(rows, connection=name), "policy", "cut_off", styles) for name in order[:_CONNECTIONS]}
     panels = [Panel("Probability of being cut off", series, name, log=True) for name, series in lines.items()]
-    caption = f" The {_CONNECTIONS} most exposed of {len(order):,} connections." * (len(order) > _CONNECTIONS)
+    caption = f" The {_CONNECTIONS} most exposed of {len(order):,} connections." if len(order) > _CONNECTIONS else ""
     yield Figure("connectivity", "Places cut off by failed bridges", panels, f"Bridges fail independently.{caption}")

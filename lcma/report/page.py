@@ -99,7 +99,7 @@ def _assumptions(view: Overview, bridges: page_data.Bridges) -> Iterator[str]:
     yield "Year 0 is the start of the study. The values of a year are those after that year's work."
     if view.has("cost") or view.has("risk"):
         rate = f"discounted at {about.discount_rate * 100:g}% a year" if about.discount_rate else "not discounted"
-        yield f"Sums of money and of risk are {rate}.{' The study names no currency.' * (not about.currency)}"
+        yield f"Sums of money and of risk are {rate}.{'' if about.currency else ' The study names no currency.'}"
     if system["beta"].notna().any():
         how = _SYSTEM_METHODS.get(about.system_method)
         how = f", and that of a system from {how}" if how else ""

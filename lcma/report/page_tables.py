@@ -33,7 +33,9 @@ class Table:
 
 
 def _cut(total: int, table: str, shown: int = ROWS) -> str:
-    return f" Only the first {shown:,} of {total:,} rows are shown; the table `{table}` has all." * (total > shown)
+    return (
+        f" Only the first {shown:,} of {total:,} rows are shown; the table `{table}` has all." if total > shown else ""
+    )
 
 
 def _each(values: pd.Series, form: str = "") -> list[str]:
@@ -65,7 +67,7 @@ def headline(view: Overview) -> Iterator[tuple[str, str]]:
     if view.lead != UNTREATED:
         row, name = rows.loc[view.lead], f"the policy “{short(view.lead)}”"
         if view.has("cost"):
-            users = f"; road users lose {money(row['user_cost'], about.currency)}" * bool(row["user_cost"] > 0)
+            users = f"; road users lose {money(row['user_cost'], about.currency)}" if row["user_cost"] > 0 else ""
             yield (
                 money(row["cost"], about.currency),
                 f"pays for {findings.actions(view, view.lead)} under {name}{users}",
@@ -97,7 +99,9 @@ def policies(view: Overview) -> Table:
         "Policy": [policy_name(name) for name in view.policies],
         "Rule": [policy.rule(view.about.currency) for policy in view.about.policies.values()],
     }
-    note = "Risk is the probability of failure times its consequences, summed over the years." * view.has("risk")
+    note = (
+        "Risk is the probability of failure times its consequences, summed over the years." if view.has("risk") else ""
+    )
     return Table("", names | _outcomes(view, rows), 2, note, (rows["missed"] > 0).tolist())
 
 
@@ -152,7 +156,9 @@ def budgets(view: Overview) -> Iterator[Table]:
         has_residual = rows["residual"].fillna(0).any()
         amounts |= {"saving": "Gain, residual value included" if has_residual else "Saving over doing nothing"}
         columns: dict[str, Sequence[str]] = {
-            "Strategy": [STRATEGIES[row.strategy] + " (in the tables)" * row.shown for row in rows.itertuples()],
+            "Strategy": [
+                STRATEGIES[row.strategy] + (" (in the tables)" if row.shown else "") for row in rows.itertuples()
+            ],
             "Bridges treated": _each(rows["bridges_treated"]),
         }
         columns |= {with_unit(title, about): _each(rows[key]) for key, title in amounts.items() if rows[key].any()}

@@ -29,7 +29,8 @@ def timeline(view: Overview, bridge: str) -> Iterator[Figure]:
             series[-1].kind = "points"
         rows += actions.tolist()
     caption = first_of(_ROWS, len(rows), "rows") + first_of(LINES, len(view.policies), "policies")
-    caption += " Work after an inspection depends on what it finds." * bool((steps["probability"] < 1).any())
+    if (steps["probability"] < 1).any():
+        caption += " Work after an inspection depends on what it finds."
     yield Figure("schedule", f"Schedule: {short(bridge)}", [Panel("", series, rows=rows[:_ROWS])], caption.strip())
 
 
@@ -37,7 +38,7 @@ def _worst_of(view: Overview, rows: pd.DataFrame, count: int) -> tuple[list[str]
     """The worst bridges that have such rows, and a sentence if there are more."""
     ids = view.untreated["bridge"]
     ids = ids[ids.isin(rows["bridge"].unique())]
-    return ids[:count].tolist(), f" The worst {count} of {len(ids):,} bridges are shown." * (len(ids) > count)
+    return ids[:count].tolist(), f" The worst {count} of {len(ids):,} bridges are shown." if len(ids) > count else ""
 
 
 def cost_of_safety(view: Overview) -> Iterator[Figure]:
@@ -67,7 +68,7 @@ def cost_of_safety(view: Overview) -> Iterator[Figure]:
             Series(policy_name(name), [row["cost"]], [row[f"lowest_{column}"]], styles[name], "points")  # type: ignore[arg-type]
             for name, row in rows.iterrows()
         ]
-        title = "Lowest in any year" + ", of any bridge" * (view.count > 1)
+        title = "Lowest in any year" + (", of any bridge" if view.count > 1 else "")
         panels.append(Panel(axis(column, about), points, title, with_unit("Discounted cost", about), years=False))
     yield Figure("cost-safety", "Cost against safety", panels, first_of(LINES, len(view.policies), "policies").strip())
 
@@ -81,7 +82,10 @@ def fronts(view: Overview) -> Iterator[Figure]:
         for policy in view.publishing(tables.PARETO)[:LINES]:
             own = where(rows, bridge=bridge, policy=policy).sort_values("expected_cost")
             if len(own):
-                x, label = own["expected_cost"], policy_name(policy) + " (approximate)" * (not own["exact"].all())
+                x, label = (
+                    own["expected_cost"],
+                    policy_name(policy) + (" (approximate)" if not own["exact"].all() else ""),
+                )
                 tips = [f"inspect in years {', '.join(map(str, years))}" for years in own["years"]]
                 kind: chart.Kind = "line" if len(own) > 1 else "points"
                 series.append(Series(label, x, own["max_failure_rate"], styles[policy], kind, None, x.tolist(), tips))

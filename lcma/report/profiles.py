@@ -97,7 +97,7 @@ def _ranks(keys: pd.DataFrame, score: Array, by: list[str]) -> Array:
 
 def _named(curves: Curves, label: pd.Series) -> Curves:
     """The weakest lines and the largest shares keep their names. Other lines turn grey; other shares are summed."""
-    by, summed = [*_CASE, *["title"] * ("title" in curves.keys)], curves.kind == "area"
+    by, summed = [*_CASE, *(["title"] if "title" in curves.keys else [])], curves.kind == "area"
     score = np.nanmax(curves.values if summed else -curves.values, axis=1, initial=-np.inf)
     rank = _ranks(curves.keys, score, by)
     keys = curves.keys[by].assign(label=label.where(rank < _NAMED, OTHERS))
@@ -126,8 +126,11 @@ def indicators(view: Overview, system: pd.DataFrame) -> Profile:
         curves.faint = [name for name, limit in about.limits.items() if levels and limit.indicator != indicator]
         found.append(curves)
     caption = "Markers show years of work, with the value after it. A policy without work on this bridge is left out."
-    caption = caption * view.has("actions") + " Faint policies limit another indicator." * any(c.faint for c in found)
-    caption += " An infinite index is not drawn." * bool(np.isinf(system["beta"]).any())
+    caption = (caption if view.has("actions") else "") + (
+        " Faint policies limit another indicator." if any(c.faint for c in found) else ""
+    )
+    if np.isinf(system["beta"]).any():
+        caption += " An infinite index is not drawn."
     return Profile("profile", "Profiles", found, caption.strip())
 
 
@@ -137,7 +140,7 @@ def survival(view: Overview, system: pd.DataFrame) -> Profile:
         long.curves("cumulative_pf", Panel("Cumulative probability of failure", title="From limit states", log=True)),
         long.curves("survivor", Panel("Survivor function", title="From lifetimes")),
     ]
-    caption = "The cumulative probability treats the years as independent." * bool(len(found[0].keys))
+    caption = "The cumulative probability treats the years as independent." if len(found[0].keys) else ""
     return Profile("survival", "Survival", found if view.about.horizon else [], caption)
 
 

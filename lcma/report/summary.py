@@ -16,9 +16,11 @@ def summary(view: Overview) -> str:
     about = view.about
     head = [f"{short(about.title, 80) or 'Study'}: {findings.scope(view)}."]
     head += [*about.presentation.caveats, *findings.state(view)]
-    terms = [f"money discounted at {about.discount_rate * 100:g}%"] * bool(about.discount_rate)
-    terms += ["risk counts a failure again in every year"] * bool(view.has("risk") and about.horizon)
-    terms += ["base scenario"] * (len(view.scenarios) > 1)
+    terms = [f"money discounted at {about.discount_rate * 100:g}%"] if about.discount_rate else []
+    if view.has("risk") and about.horizon:
+        terms.append("risk counts a failure again in every year")
+    if len(view.scenarios) > 1:
+        terms.append("base scenario")
     width = max(len(policy_name(name)) for name in view.policies) + 1
     policies = [f"  {policy_name(name) + ':':{width}} {findings.policy(view, name)}" for name in view.policies]
     lists = {
@@ -39,12 +41,12 @@ def summary(view: Overview) -> str:
         room[max(room, key=lambda name: room[name] * (2 if name == "note" and room[name] > 2 else 1))] -= 1
     for name, lines in lists.items():
         if room[name] < len(lines):
-            more = counted(len(lines) - room[name] + 1, f"more {name}", "more policies" * (name == "policy"))
+            more = counted(len(lines) - room[name] + 1, f"more {name}", "more policies" if name == "policy" else "")
             lines[room[name] - 1 :] = [f"  ... and {more} in report.html"]
     heading = f"Policies{' (' + ', '.join(terms) + ')' if terms else ''}:"
     body = [*head, *lists["limit"], "", heading, *lists["policy"], *lists["finding"]]
     tail = [*intake, *lists["note"], *doubts]
-    return "\n".join(body + [""] * bool(tail) + tail) + "\n"
+    return "\n".join(body + ([""] if tail else []) + tail) + "\n"
 
 
 def _doubts(view: Overview) -> Iterator[str]:

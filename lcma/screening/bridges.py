@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array
+from lcma.arrays import Array, first_true
 from lcma.condition.model import ConditionModel
 from lcma.errors import suggest
 from lcma.model.effects import Restore
@@ -62,7 +62,7 @@ class Screening:
         rated = (bridges["model"] == SCREENING).to_numpy()
         self._complete(bridges, rated, inventory)
         present = bridges[list(RATINGS)].notna().to_numpy() @ (1 << np.arange(len(RATINGS)))
-        for row in np.flatnonzero(rated & ((present == 0) | (present > 8)))[:1]:
+        if (row := first_true(rated & ((present == 0) | (present > 8)))) is not None:
             cause = f"give either its {', '.join(RATINGS[:3])}, or its {RATINGS[3]}, or a `model` of your own."
             raise row_error(bridges, row, cause)
         for pattern in np.unique(present[rated]):
@@ -105,7 +105,7 @@ class Screening:
             values = bridges[name] = bridges.get(name, np.nan)
             whole = name in (*RATINGS, "posting")
             bad = (bridges[name] < low) | (bridges[name] > high) | ((np.mod(values, 1) > 0) & whole)
-            for row in np.flatnonzero(rated & bad)[:1]:
+            if (row := first_true(rated & bad)) is not None:
                 kind = "a whole number" if whole else "a fraction" if high == 1 else "a number"
                 raise row_error(bridges, row, f"{name} is {bridges[name][row]:g}. Give {kind} from {low} to {high}.")
         for name, read in (("material", codes.material), ("status", codes.status)):
@@ -113,7 +113,7 @@ class Screening:
             known = given.map(
                 {text: read(text) or ("other" if text and name == "material" else "") for text in set(given)}
             )
-            for row in np.flatnonzero(rated & (given != "") & (known == ""))[:1]:
+            if (row := first_true(rated & (given != "") & (known == ""))) is not None:
                 raise row_error(bridges, row, f"the status '{given[row]}' is unknown. Write open, posted or closed.")
             bridges[name] = known.where(rated, given).replace("", None)
         own = rated & bridges.get(RATED, pd.Series(np.nan, bridges.index)).isna().to_numpy()

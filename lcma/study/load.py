@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from lcma.arrays import first_true
 from lcma.errors import StudyError, suggest
 from lcma.evaluate.indicators import AVAILABILITY, RELIABILITY
 from lcma.formula.calls import UserFunction
@@ -152,7 +153,7 @@ def _name_models(bridges: pd.DataFrame, models: list[str], rated: bool) -> None:
     if len(models) < 2:
         spelt[""] = choices[0]
     bridges["model"] = given.map({text: spelt.get(text, spelt.get(text.lower())) for text in given.unique()})
-    for row in np.flatnonzero(bridges["model"].isna())[:1]:
+    if (row := first_true(bridges["model"].isna())) is not None:
         cause = f"unknown model '{given[row]}'." if given[row] else "it names no `model`, and the study has several."
         raise row_error(bridges, row, f"{cause} {suggest(given[row], choices)}")
 

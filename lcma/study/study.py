@@ -59,8 +59,8 @@ class Study:
     policies: Mapping[str, Policy]
     roads: Roads | None
     notes: tuple[str, ...]
-    presentation: Presentation
-    source: Place
+    presentation: Presentation = Presentation()
+    source: Place = Place(None, None)
     family: Family = field(default_factory=Family)
     is_changed: bool = False
 

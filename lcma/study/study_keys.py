@@ -71,5 +71,7 @@ class StudyKeys(Section):
     @classmethod
     def _readable(cls, value: int) -> int:
         if value != FORMAT:
-            raise ValueError(f"this lcma reads format {FORMAT}, not {value}." + " Upgrade lcma." * (value > FORMAT))
+            raise ValueError(
+                f"this lcma reads format {FORMAT}, not {value}." + (" Upgrade lcma." if value > FORMAT else "")
+            )
         return value

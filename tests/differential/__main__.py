@@ -27,10 +27,15 @@ def main(arguments: list[str] | None = None) -> int:
 
     seeds = range(options.first, options.first + options.studies)
     verdicts = {}
-    for seed, verdict in zip(seeds, _verdicts(seeds, options.jobs), strict=True):
-        verdicts[seed] = verdict
-        for line in verdict.lines():
-            print(f"seed {seed}: {line}", flush=True)
+    try:
+        for seed, verdict in zip(seeds, _verdicts(seeds, options.jobs), strict=True):
+            verdicts[seed] = verdict
+            for line in verdict.lines():
+                print(f"seed {seed}: {line}", flush=True)
+    except KeyboardInterrupt:
+        print(f"Stopped; go on with --first {options.first + len(verdicts)}.")
+    if not verdicts:
+        return 1
     _print_summary(verdicts)
     return int(any(verdict.failures for verdict in verdicts.values()))
 

@@ -11,7 +11,7 @@ from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.profiles import priced
 from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.policies.fixed import timely
-from lcma.policies.optimal import policy as optimal
+from lcma.policies.optimal import solve as optimal
 from tests.studies import analyze, fixed, load, lognormal, normal, of, run, steps, study
 
 COLUMNS = {"reliability": "beta", "risk": "risk", "availability": "availability", "hazard": "hazard"}

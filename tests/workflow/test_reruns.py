@@ -96,7 +96,7 @@ def test_plain_snakemake_follows_the_code(first_run, tmp_path):
     solver = tmp_path / "lcma" / "reliability" / "form.py"
     solver.write_text(solver.read_text().replace('"""FORM for', '# a comment\n"""Reworded FORM for'))
     assert planned() == set()
-    solver.write_text(solver.read_text().replace("_ITERATIONS = ", "_ITERATIONS = 1 + "))
+    solver.write_text(solver.read_text().replace("_SAME_POINT = ", "_SAME_POINT = 0.1 + "))
     assert "form" in planned() and "inputs" not in planned()
 
 

@@ -20,7 +20,12 @@ def declared():
 def test_each_stage_has_a_rule_with_exactly_its_inputs():
     county = lcma.load_study(ROOT / "config" / "county" / "study.yaml", functions={"own": abs})
     part = {"variables": {"r": {"dist": "normal", "mean": 9, "std": 1}}, "limit_state": "r - 4", "cost": "closure_cost"}
-    model = {"components": {"a": part}, "distribution_fit": {}, "consequences": {"indirect": "closure_cost"}}
+    model = {
+        "variables": {"daily": "closure_cost"},
+        "components": {"a": part},
+        "distribution_fit": {},
+        "consequences": {"indirect": "closure_cost"},
+    }
     link = county.bridges["link"].dropna().iloc[0]
     priced = county.with_changes(
         models={"m": model},

@@ -11,11 +11,8 @@ from lcma.evaluate.indicators import INDICATORS, Limit
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.profiles import SystemProfile, priced
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import (
-    PLAN,
-    by_id,
-    keys,
-)
+from lcma.pipeline.exchange import PLAN
+from lcma.pipeline.rows import by_id, keys
 from lcma.reliability.methods import Method
 from lcma.results import tables
 from lcma.results.schema import Table, Tables, intermediate, texts

@@ -7,12 +7,8 @@ from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
 from lcma.model.model import Fit
-from lcma.pipeline.exchange import (
-    PLAN,
-    keys,
-    mode_keys,
-    read_reliability,
-)
+from lcma.pipeline.exchange import PLAN, read_reliability
+from lcma.pipeline.rows import keys, mode_keys
 from lcma.probability.fitting import CANDIDATES
 from lcma.reliability.methods import Method
 from lcma.results import tables

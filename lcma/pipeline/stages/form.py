@@ -5,9 +5,7 @@ from lcma.evaluate.modes import Modes
 from lcma.evaluate.states import States
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import (
-    stored_modes,
-)
+from lcma.pipeline.exchange import stored_modes
 from lcma.reliability.methods import Method
 from lcma.tasks import Output, Stage
 

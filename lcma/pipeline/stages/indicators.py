@@ -17,17 +17,9 @@ from lcma.evaluate.safety import Reliability
 from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import CASES, ESTIMATES, Tracks, estimated_errors, offered
-from lcma.pipeline.exchange import (
-    FINDINGS,
-    PLAN,
-    by_id,
-    keys,
-    mode_keys,
-    read_expectation,
-    read_modes,
-    read_reliability,
-)
+from lcma.pipeline.exchange import FINDINGS, PLAN, read_expectation, read_modes, read_reliability
 from lcma.pipeline.findings import findings
+from lcma.pipeline.rows import by_id, keys, mode_keys
 from lcma.policies.outcome import BRANCH_STEPS, Finding
 from lcma.reliability.form import Route
 from lcma.reliability.methods import Method

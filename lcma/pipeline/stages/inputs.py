@@ -6,9 +6,7 @@ from lcma.evaluate.formulas import Formulas
 from lcma.evaluate.histories import Statistics, histories
 from lcma.evaluate.states import States
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import (
-    keys,
-)
+from lcma.pipeline.rows import keys
 from lcma.results import tables
 from lcma.results.schema import Tables, texts
 from lcma.tasks import CLOSURES, Output, Stage

@@ -6,10 +6,7 @@ from lcma.evaluate.safety import Safety
 from lcma.evaluate.states import States
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
-from lcma.pipeline.exchange import (
-    read_modes,
-    stored_reliability,
-)
+from lcma.pipeline.exchange import read_modes, stored_reliability
 from lcma.reliability.methods import Method
 from lcma.results.schema import Tables
 from lcma.tasks import Output, Stage

@@ -76,10 +76,12 @@ def _with_reliability(found: Profiles, plan: Plans, betas: Array) -> Profiles:
 
 def _independent_lifetimes(life: Lifecycle, terms: Terms) -> Survivals:
     """Each component's branches are averaged before the system is formed, in each term."""
-    by_term = Lives.unknown(len(life.model.components), len(terms))
-    for term, (_, mixes) in enumerate(terms):
-        for c, mix in enumerate(mixes):
-            own = life.survival.component(c, np.zeros(mix.states.shape[1], int), mix.states[0])
-            by_term.put((c, term), own.mixed(mix.weights[0]))
+
+    def averaged(component: int, mix: Mix) -> Lives:
+        branches = life.survival.component(component, np.zeros(mix.states.shape[1], int), mix.states[0])
+        return branches.reshaped(1, -1).mixed(mix.weights[0])
+
+    components = range(len(life.model.components))
+    by_term = Lives.stacked([Lives.concatenated([averaged(c, mixes[c]) for _, mixes in terms]) for c in components])
     found = life.survival.combine(by_term, np.zeros(len(terms)), details=True)
     return found.reshaped(1, len(terms)).mixed(np.array([weight[0] for weight, _ in terms]))

@@ -1,0 +1,29 @@
+"""The key columns of the published tables, for arrays whose rows run over (bridge, year)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lcma.arrays import Array
+from lcma.model.fleet import Fleet
+from lcma.results.schema import texts
+
+
+def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) -> dict[str, Any]:
+    """The key columns for these rows of (bridge, year); by default for all."""
+    years = fleet.horizon + 1
+    bridge, year = np.divmod(np.arange(len(fleet) * years) if cases is None else cases, years)
+    return {**labels, "bridge": texts(fleet.ids, bridge), "year": year}
+
+
+def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.DataFrame:
+    """A table whose bridges are positions, with their ids and the labels."""
+    return frame.assign(bridge=texts(fleet.ids, frame["bridge"].to_numpy(int)), **labels)
+
+
+def mode_keys(fleet: Fleet, labels: Mapping[str, str], cases: Array, modes: Array) -> dict[str, Any]:
+    """The key columns for these rows of (bridge, year), each with one of the model's failure modes."""
+    components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
+    return keys(fleet, labels, cases) | {"component": texts(components, modes), "mode": texts(names, modes)}
