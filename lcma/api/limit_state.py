@@ -4,6 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -131,7 +132,8 @@ def solve(
     Warns
     -----
     UserWarning
-        Where FORM's or SORM's index is estimated to be off by 0.1 or more, or sampling stops short of its target.
+        Where FORM's or SORM's index is estimated to be off by 0.1 or more, where sampling stops short of its target,
+        and where no failure is found.
 
     Examples
     --------
@@ -238,6 +240,8 @@ def _mixing(
                 raise place.error(f"'{name}' is no random variable. {suggest(str(name), marginals)}")
             if names_in([marginals[name]]):
                 raise place.error(f"the distribution of '{name}' depends on other random variables.")
+        if not isinstance(rho, Real):
+            raise place.error(f"the pair {pair!r} has {rho!r}, which is not a number.")
         i, j = sorted(map(names.index, pair))
         if (i, j) in pairs:
             raise place.error(f"the pair {pair!r} is given twice.")
@@ -260,6 +264,8 @@ def _judge(solution: Solution, keys: _Keys, place: Place) -> None:
         raise place.error(
             "it has no answer. It is undefined with every variable at its median, or no failure was found."
         )
+    if solution.beta[0] == np.inf and len(solution.alpha):
+        warnings.warn("No failure was found. A limit state is a margin that fails below 0, not a test.", stacklevel=3)
     error = solution.curvature_error[0] + solution.rival_error[0]
     if abs(error) >= TOLERANCE:
         side = "unsafe" if error > 0 else "safe"

@@ -47,6 +47,9 @@ def _with(place: Place, steps: list[str | int], value: Any) -> Any:
     keys.file, keys.lines = place.origin_of_entries()
     # A new parameter or variable is read by no formula, so a misspelt one would change nothing, in silence.
     is_misspelt = not rest and place.path[-1:] in (("parameters",), ("variables",)) and name not in keys
+    if rest and not place.path and name in ("policies", "scenarios", "nbi"):  # which a study may leave out
+        keys[name] = keys.get(name) or {}
+        place = replace(place, value=keys)
     if is_misspelt or (rest and name not in keys):
         raise place.error(f"it has no key '{name}' to change. {suggest(name, keys)}")
     keys[name] = _with(place.at(name), rest, value) if rest else as_tree(value, (*place.path, name))

@@ -80,6 +80,8 @@ def test_a_model_that_gives_six_digits_and_takes_no_arrays_is_still_solved_in_fe
 
 
 def test_a_doubtful_index_warns():
+    with pytest.warns(UserWarning, match="No failure was found"):
+        lcma.solve(lambda r, s: r > s, R_AND_S)
     variables = {"x": normal(0, 1), "y": normal(0, 1)}
     with pytest.warns(UserWarning, match="unsafe side"):
         assert lcma.solve("3 - x - 0.15 * y**2", variables).beta == pytest.approx(3, abs=1e-3)
