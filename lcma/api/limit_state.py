@@ -33,6 +33,10 @@ from lcma.reliability.limit_state import LimitState
 from lcma.reliability.methods import Method, refine
 from lcma.reliability.sampling import Precision
 
+_NO_FAILURE = (
+    "No failure was found. A limit state is a margin that fails below 0, not a test. If it fails only by being "
+    'undefined, use method="sampling".'
+)
 _METHODS = {Route.SORM: "sorm", Route.SAMPLED: "sampling"}
 
 
@@ -152,8 +156,7 @@ def solve(
     with counted_in(tally := Tally()):
         values, marginals = _written_out(keys, place.at("variables"))
         margin = substitute(_margin(limit_state, keys, place.at("limit_state")), values)
-        normals = normals_among(margin.names)
-        mixing = _mixing(correlations or {}, marginals, normals)
+        normals, mixing = _correlated({} if correlations is None else correlations, marginals, margin)
         problems = LimitState(margin, normals).problems({}, 1, mixing)
         solution = form.solve(problems)
         refine(problems, solution, Method(keys.method, Precision(keys.target_cov, seed=keys.seed)))
@@ -206,7 +209,7 @@ def _margin(limit_state: str | Callable[..., Any], keys: _Keys, place: Place) ->
     if not callable(limit_state):
         return Scope(list(keys.variables)).formula(keys.limit_state or "", place)
     try:
-        parameters = list(inspect.signature(limit_state).parameters.values())
+        parameters = list(inspect.signature(getattr(limit_state, "pyfunc", limit_state)).parameters.values())
     except (TypeError, ValueError):
         raise place.error("the function does not tell the names of its arguments. Wrap it in a lambda.") from None
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
@@ -217,7 +220,8 @@ def _margin(limit_state: str | Callable[..., Any], keys: _Keys, place: Place) ->
                 f"its argument '{parameter.name}' is no variable. {suggest(parameter.name, keys.variables)}"
             )
     by_place = [p.name for p in named if p.kind is p.POSITIONAL_ONLY and p.name in keys.variables]
-    by_name = [name for name in keys.variables if takes_any or any(p.name == name for p in named)]
+    unbound = [name for name in keys.variables if name not in getattr(limit_state, "keywords", {})]  # by `partial`
+    by_name = [name for name in unbound if takes_any or any(p.name == name for p in named)]
     if not by_name:
         raise place.error("the function takes none of the variables. Name its arguments as they are.")
     name = getattr(limit_state, "__name__", "")
@@ -225,11 +229,12 @@ def _margin(limit_state: str | Callable[..., Any], keys: _Keys, place: Place) ->
     return call(*map(symbol, by_place), **{name: symbol(name) for name in by_name if name not in by_place})
 
 
-def _mixing(
-    correlations: Mapping[tuple[str, str], float], marginals: dict[str, Distribution], normals: list[str]
-) -> Array | None:
-    """The root of the correlation of the normal variables that the margin reads."""
-    place, names, pairs = Place(None, None, path=("correlations",)), list(marginals), {}
+def _correlated(
+    correlations: Mapping[tuple[str, str], float], marginals: dict[str, Distribution], margin: Expr
+) -> tuple[list[str], Array | None]:
+    """The normal variables that the margin reads or that are correlated, and the root of their correlation."""
+    place, names = Place(None, None, path=("correlations",)), list(marginals)
+    pairs: dict[tuple[int, int], Array] = {}
     if not isinstance(correlations, Mapping):
         raise place.error("expected pairs with their correlations, as in {('r', 's'): 0.3}.")
     for pair, rho in correlations.items():
@@ -250,13 +255,14 @@ def _mixing(
         if np.isnan(pairs[i, j]).any():
             low, high = (end.item() for end in nataf.reach(first, second))
             raise place.error(f"the pair {pair!r} can have a correlation from {low:.3f} to {high:.3f}, and not {rho}.")
-    if not pairs or not normals:
-        return None
+    normals = normals_among(margin.names | {_normal_of(name) for pair in correlations for name in pair})
+    if not pairs:
+        return normals, None
     matrix = nataf.matrices(len(names), pairs)
     if np.isnan(nataf.square_root(matrix)[0]).any():
         raise place.error("they contradict one another: no variables can have all of them at once.")
-    read_by_margin = [names.index(read(normal).name) for normal in normals]
-    return nataf.square_root(matrix[:, read_by_margin][:, :, read_by_margin])[0]
+    kept = [names.index(read(normal).name) for normal in normals]
+    return normals, nataf.square_root(matrix[:, kept][:, :, kept])[0]
 
 
 def _judge(solution: Solution, keys: _Keys, place: Place) -> None:
@@ -265,7 +271,7 @@ def _judge(solution: Solution, keys: _Keys, place: Place) -> None:
             "it has no answer. It is undefined with every variable at its median, or no failure was found."
         )
     if solution.beta[0] == np.inf and len(solution.alpha):
-        warnings.warn("No failure was found. A limit state is a margin that fails below 0, not a test.", stacklevel=3)
+        warnings.warn(_NO_FAILURE, stacklevel=3)
     error = solution.curvature_error[0] + solution.rival_error[0]
     if abs(error) >= TOLERANCE:
         side = "unsafe" if error > 0 else "safe"

@@ -96,6 +96,8 @@ class Results:
         from lcma.report.page import page
 
         target = Path(path).expanduser()
+        if target.is_dir():
+            raise StudyError("this is a folder. Give the report a file name, such as report.html.", target)
         data = self._folder.file("report.html") if self._about is None else page(self._view).encode()
         try:
             write_atomically(target, lambda temporary: temporary.write_bytes(data))

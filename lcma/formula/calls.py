@@ -20,6 +20,8 @@ from lcma.formula.expr import Expr, Op, Value, walk
 
 _REMEMBERED = 500_000  # points of a quick function, which take about 70 MB
 _QUICK = 2e-5  # seconds a point; a slower function is worth remembering in full, and cannot reach many points
+_FAR_WIDER = 10
+_AGREEMENT = 1e-4  # loose, so that the rounding of a numerical model does not count
 
 Keywords = tuple[str, ...]
 """The names of a call's last arguments, which are given by name."""
@@ -58,6 +60,7 @@ class UserFunction:
         self.is_announced = False
         """Whether the user has been told what sampling it costs."""
         self._call = self._on_arrays
+        self._spans: dict[tuple[Keywords, int], Array] = {}
         self._alive[self.identity] = self
 
     def __repr__(self) -> str:
@@ -119,8 +122,7 @@ class UserFunction:
         started = time.perf_counter()
         values = self._call(keywords, points)
         self.seconds_a_point = min(self.seconds_a_point, (time.perf_counter() - started) / len(points))
-        if tally := _TALLY.get():
-            tally.evaluated[self.name] += len(points)
+        self._count(len(points))
         return values
 
     def _on_arrays(self, keywords: Keywords, points: Array) -> Array:
@@ -130,7 +132,41 @@ class UserFunction:
             values = self._one_by_one(keywords, points)
             self._call = self._one_by_one
             return values
-        return self._checked(returned, keywords, points)
+        values = self._checked(returned, keywords, points)
+        if self._mixes_points(keywords, points, values):
+            self._count(len(points))
+            self._call = self._one_by_one
+            return self._one_by_one(keywords, points)
+        return values
+
+    def _mixes_points(self, keywords: Keywords, points: Array, values: Array) -> bool:
+        """A function that was written for one point may take arrays without an error, and yet average over them, as
+        np.mean([a, b]) - s does. So each time that an argument ranges far wider than before, the point that stands out
+        in it is evaluated again by itself, with the last digit changed."""
+        finite = np.where(np.isfinite(points), points, 0)
+        spans = np.ptp(finite, axis=0)
+        tried = self._spans.setdefault((keywords, len(spans)), np.zeros(len(spans)))
+        wider = np.flatnonzero(spans > _FAR_WIDER * tried)
+        tried[wider] = spans[wider]
+        usual = (
+            np.median(np.abs(np.nan_to_num(values))) if len(wider) else 0
+        )  # a margin near 0 has no digits to agree in
+        for row in set(np.abs(finite - finite.mean(axis=0)).argmax(axis=0)[wider].tolist()):
+            is_whole = points[row] == np.round(points[row])  # such an argument may be an index, and must stay as it is
+            if is_whole.all():
+                tried[wider] = 0
+                continue
+            nearby = np.where(is_whole, points[row], np.nextafter(points[row], np.inf))
+            self._count(1)
+            with suppress(Exception):  # then nothing is learnt
+                alone = self._checked(self._apply(keywords, list(nearby[:, None])), keywords, nearby[None])[0]
+                if not np.isclose(alone, values[row], rtol=_AGREEMENT, atol=_AGREEMENT * usual, equal_nan=True):
+                    return True
+        return False
+
+    def _count(self, points: int) -> None:
+        if tally := _TALLY.get():
+            tally.evaluated[self.name] += points
 
     def _one_by_one(self, keywords: Keywords, points: Array) -> Array:
         return np.concatenate([self._checked(self._at(keywords, point), keywords, point[None]) for point in points])
@@ -140,7 +176,7 @@ class UserFunction:
             return self._apply(keywords, point.tolist())
         except Exception as on_numbers:
             error = on_numbers
-        if isinstance(error, TypeError | AttributeError):  # so it was written for arrays
+        if isinstance(error, TypeError | AttributeError | IndexError):  # so it was written for arrays
             try:
                 return self._apply(keywords, list(point[:, None].copy()))
             except Exception as on_arrays:
@@ -154,7 +190,9 @@ class UserFunction:
 
     def _checked(self, returned: Any, keywords: Keywords, points: Array) -> Array:
         try:
-            values = np.asarray(returned)
+            values = np.asarray(
+                np.ma.filled(returned.astype(float), np.nan) if np.ma.isMaskedArray(returned) else returned
+            )
         except ValueError:
             values = np.array(None)
         if values.dtype.kind not in "biuf":

@@ -9,7 +9,7 @@ import sys
 import sysconfig
 import traceback
 import uuid
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import module_from_spec, spec_from_file_location
@@ -28,17 +28,24 @@ class FunctionFile:
     path: Path
     digest: str
     """Of its code and of the user's own modules that it imports. Comments and layout are not part of it."""
+    others: tuple[Path, ...] = ()
+    """The user's modules that importing it was seen to load, wherever they lie."""
 
     @classmethod
     def read(cls, path: Path) -> "FunctionFile":
         if not path.is_file():
             raise StudyError("there is no such file of functions. Check its name and folder.", path)
         path = path.resolve()
-        return cls(path, _digest(path))
+        before = set(sys.modules)
+        module = cls(path, _digest(path, ())).module
+        others = _own_files(sys.modules[name] for name in sorted(sys.modules.keys() - before))
+        file = cls(path, _digest(path, others), others)
+        vars(file)["module"] = module  # so that it is not run a second time
+        return file
 
     @cached_property
     def module(self) -> ModuleType:
-        if _digest(self.path) != self.digest:
+        if _digest(self.path, self.others) != self.digest:
             raise StudyError("this file, or a module that it imports, changed during the run. Run it again.", self.path)
         spec = spec_from_file_location(f"lcma_functions_{self.digest}", self.path.with_suffix(".py"))
         assert spec is not None
@@ -78,7 +85,7 @@ class FileFunction(UserFunction):
         self._recalled: int | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _imported, (self.name, self.file.path, self.file.digest)
+        return _imported, (self.name, self.file.path, self.file.digest, self.file.others)
 
     def values(self, keywords: Keywords, *args: Any) -> Array:
         if self._recalled is None:
@@ -116,17 +123,31 @@ def _identity(name: str, digest: str) -> str:
 _FILES: dict[tuple[Path, str], FunctionFile] = {}
 
 
-def _imported(name: str, path: Path, digest: str) -> UserFunction:
+def _imported(name: str, path: Path, digest: str, others: tuple[Path, ...]) -> UserFunction:
     if known := UserFunction._alive.get(_identity(name, digest)):
         return known
-    file = _FILES.setdefault((path, digest), FunctionFile(path, digest))
+    file = _FILES.setdefault((path, digest), FunctionFile(path, digest, others))
     return FileFunction(name, file, getattr(file.module, name))
 
 
-def _digest(path: Path) -> str:
+def _own_files(modules: Iterable[ModuleType]) -> tuple[Path, ...]:
+    """Of those that are neither installed libraries nor lcma."""
+    installed = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
+    installed.append(Path(__file__).resolve().parents[1])
+    files = (
+        Path(name).resolve() for module in modules if (name := str(getattr(module, "__file__", ""))).endswith(".py")
+    )
+    return tuple(
+        file
+        for file in files
+        if file.is_file() and "site-packages" not in file.parts and not any(map(file.is_relative_to, installed))
+    )
+
+
+def _digest(path: Path, others: tuple[Path, ...]) -> str:
     folders = [path.parent, *_own_folders()]
     dumps: dict[Path, str] = {}
-    waiting = [path]
+    waiting = [*others, path]
     while waiting:
         file = waiting.pop()
         if file not in dumps:

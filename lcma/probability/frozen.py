@@ -29,7 +29,8 @@ class FrozenFamily:
         self.distribution, self._identity = distribution, uuid.uuid4().hex
         if callable(distribution):
             raise ValueError("give the distribution its parameters, as in scipy.stats.norm(10, 2).")
-        if not hasattr(distribution, "pdf"):
+        kinds = {kind.__name__ for kind in type(distribution).__mro__}
+        if not hasattr(distribution, "pdf") or "DiscreteDistribution" in kinds:
             raise ValueError("the distribution is discrete, and a variable must be continuous.")
         if np.ndim(distribution.median()):
             raise ValueError("the distribution has arrays as its parameters. Give it single numbers.")

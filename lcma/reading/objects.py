@@ -19,6 +19,8 @@ def as_tree(value: Any, path: tuple[str | int, ...] = ()) -> Any:
         raise Place(value, None, path=path[:3]).error(f"it is nested more than {MAX_DEPTH} deep, or holds itself.")
     if value is None or value is pd.NA:
         return None
+    if path[:1] == ("bridges",) and isinstance(value, Real) and value != value:
+        return None  # NaN is an empty cell, as in a DataFrame
     if isinstance(value, str | Real | np.bool_ | os.PathLike):
         return _text(value)
     if isinstance(value, pd.DataFrame):

@@ -23,6 +23,8 @@ def _steps(key: Key) -> list[str | int]:
     """As errors spell a key: `policies.plan.actions[2].year`, where entries count from 1."""
     if isinstance(key, tuple):
         return list(key)
+    if not isinstance(key, str):
+        raise TypeError(f"a key to change is a text or a tuple, and not {key!r}")
     return [name or int(entry) for name, entry in re.findall(r"([^.\[\]]+)|\[(\d+)\]", key)]
 
 
@@ -50,9 +52,10 @@ def _with(place: Place, steps: list[str | int], value: Any) -> Any:
     if rest and not place.path and name in ("policies", "scenarios", "nbi"):  # which a study may leave out
         keys[name] = keys.get(name) or {}
         place = replace(place, value=keys)
-    if is_misspelt or (rest and name not in keys):
+    is_removed = value is None and not rest
+    if is_misspelt or ((rest or is_removed) and name not in keys):
         raise place.error(f"it has no key '{name}' to change. {suggest(name, keys)}")
     keys[name] = _with(place.at(name), rest, value) if rest else as_tree(value, (*place.path, name))
-    if value is None and not rest:
+    if is_removed:
         del keys[name]
     return keys

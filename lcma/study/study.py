@@ -102,6 +102,8 @@ class Study:
         """
         from lcma.study.load import study_at
 
+        if not isinstance(changes, Mapping | None):
+            raise TypeError("changes are a mapping from keys to values, as in {'horizon': 50}")
         is_elsewhere = Path.cwd() != self.family.folder
         place = replace(self.source, folder=self.family.folder) if is_elsewhere else self.source
         study = study_at(changed(place, [*(changes or {}).items(), *keys.items()]), [])

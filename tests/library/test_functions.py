@@ -126,6 +126,22 @@ def test_a_fault_names_the_function_and_its_arguments(function, words):
         analyzed(function)
 
 
+def test_a_rate_inside_a_function_is_warned_of_and_a_loss_passed_to_it_keeps_its_history():
+    def results(limit_state):
+        part = {"variables": {"r": normal(5, 1), "k": 0.1}, "limit_state": limit_state}
+        model = {
+            "components": {"a": part},
+            "actions": {"coat": {"effect": "strengthen", "components": ["a"], "set": {"k": 0.01}}},
+        }
+        given = studies.study(model, 2, bridges=[{"id": "B", "age": 20}], policies={"p": fixed((1, "coat"))})
+        return lcma.analyze(lcma.load_study(given, functions={"f": lambda a, b: a - b, "g": np.multiply}))
+
+    assert "UNSAFE" in repr(results("r - g(k, age)"))
+    passed = results("f(r, k * age)")
+    assert "UNSAFE" not in repr(passed)
+    assert list(studies.of(passed.system, "p")["beta"]) == pytest.approx([3, 2.9, 2.89])
+
+
 def test_a_study_by_itself_can_call_nothing():
     with pytest.raises(lcma.StudyError, match="unknown function 'capacity'"):
         lcma.load_study(keys())
@@ -146,7 +162,9 @@ def test_the_workflow_reruns_what_reads_an_edited_function_or_module(tmp_path):
     study, out, file = studies.write(tmp_path / "s.yaml", given), tmp_path / "out", tmp_path / "my models.py"
     log = tmp_path / "points.txt"
     source = f"""\
+import sys
 from numpy import exp
+sys.path.insert(0, {str(tmp_path / "lib")!r})
 import shift
 
 def margin(r):
@@ -155,7 +173,8 @@ def margin(r):
     return r + shift.BY
 """
     file.write_text(source)
-    (tmp_path / "shift.py").write_text("BY = 1")
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "shift.py").write_text("BY = 1")
 
     def run():
         done = lcma_run(study, out, "--functions", file)
@@ -166,7 +185,7 @@ def margin(r):
     assert len(points) == len(set(points)) == 1 + lcma.read_results(out).calls["evaluations"].sum()
     file.write_text(source + "# a comment\n")
     assert not rules(run()[0])
-    (tmp_path / "shift.py").write_text("BY = 2")
+    (tmp_path / "lib" / "shift.py").write_text("BY = 2")
     done, betas = run()
     assert (done.stderr.count("rule form:"), betas) == (1, pytest.approx([3, 5]))
 

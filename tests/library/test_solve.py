@@ -1,6 +1,7 @@
 """`lcma.solve` against closed forms and quadrature."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -77,6 +78,21 @@ def test_a_model_that_gives_six_digits_and_takes_no_arrays_is_still_solved_in_fe
     assert answer.beta == pytest.approx((math.log(2.5) + (spreads[1] - spreads[0]) / 2) / sum(spreads) ** 0.5, abs=1e-3)
     assert answer.method == "form"
     assert answer.evaluations == len(seen) == len(set(seen)) < 100
+
+
+@pytest.mark.parametrize(("function", "formula"), [(np.mean, "(a + b) / 2 - s"), (np.min, "min(a, b) - s")])
+def test_a_function_of_one_point_that_would_mix_arrays(function, formula):
+    variables = {"a": normal(10, 1), "b": normal(11, 1), "s": normal(5, 1)}
+    expected = lcma.solve(formula, variables).beta
+    assert lcma.solve(lambda a, b, s: function([a, b]) - s, variables).beta == pytest.approx(expected, abs=1e-4)
+
+
+def test_wrapped_functions_masks_and_variables_that_are_only_correlated():
+    assert lcma.solve(partial(lambda r, s: r - s, s=4), R_AND_S).beta == pytest.approx(5)
+    assert lcma.solve(np.vectorize(lambda r, s: r - s), R_AND_S | {"unread": 1}).beta == pytest.approx(3)
+    assert lcma.solve(lambda r: np.ma.masked_less(r, 7), R_AND_S, "sampling").beta == pytest.approx(2.5, abs=0.02)
+    answer = lcma.solve("r - 7", R_AND_S, correlations={("r", "s"): 0.9})
+    assert (answer.beta, answer.design_point["s"]) == pytest.approx((2.5, 4 - 0.9 * 2.5 * 1.6))
 
 
 def test_a_doubtful_index_warns():

@@ -30,7 +30,7 @@ def test_each_stage_has_a_rule_with_exactly_its_inputs():
     priced = county.with_changes(
         models={"m": model},
         bridges=[{"id": "B", "link": link}],
-        scenarios=None,
+        scenarios={},
         policies={"fund": {"kind": "budget", "annual": 1}},
     )
     read = {}
