@@ -10,14 +10,6 @@ if ! command -v chromium >/dev/null && [ "$(id -u)" = 0 ] && command -v apt-get 
         echo "Chromium could not be installed." >&2
 fi
 
-run ruff check .
-run ruff format --check .
-run mypy
-run snakefmt --check Snakefile workflow
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-run snakemake --lint --config "out=$scratch"
-
 export OMP_NUM_THREADS=1
 options=(--quiet --numprocesses logical --maxprocesses 4 --dist loadgroup)
 
@@ -31,7 +23,7 @@ find_python313() {
 }
 
 # The numerical core, the reading of studies, and the examples of the docstrings, which run whole studies.
-quick=(tests/formula tests/physics tests/probability tests/study tests/docs/test_docstrings.py)
+quick=(tests/formula tests/physics tests/probability tests/study/test_loading.py tests/docs/test_docstrings.py)
 python313=$(find_python313 || true)
 if [ $# -gt 0 ]; then
     echo "Python 3.13: not tested, because arguments were given."
@@ -39,7 +31,20 @@ elif [ -z "$python313" ]; then
     echo "Python 3.13: not tested, because python3.13 was not found."
 else
     echo "Python 3.13: testing ${quick[*]}"
-    PYTHON=$python313 VENV=.venv-3.13 run pytest "${options[@]}" "${quick[@]}"
+    # In the background, since installing and the checks below each keep only one core busy.
+    PYTHON=$python313 VENV=.venv-3.13 run pytest --quiet "${quick[@]}" &
+    on_python313=$!
+fi
+
+run ruff check .
+run ruff format --check .
+run mypy
+run snakefmt --check Snakefile workflow
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+run snakemake --lint --config "out=$scratch"
+if [ -n "${on_python313:-}" ]; then
+    wait "$on_python313"
 fi
 
 run pytest "${options[@]}" --cov --cov-report term "$@"

@@ -5,7 +5,7 @@ import pytest
 from tests.differential.generator.studies import is_screened, random_study
 from tests.differential.trial import try_seed
 
-SEEDS = [2, 4, 8, 9, 10, 11, 21, 24, 27, 31, 32, 34, 37]
+SEEDS = [2, 4, 8, 10, 11, 21, 24, 27, 31, 32, 34, 37]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

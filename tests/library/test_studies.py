@@ -95,8 +95,8 @@ def test_a_changed_copy_computes_only_what_the_change_touches(caplog):
     stricter = lcma.analyze(study.with_changes({"policies.safe.limit": 3.77}))
     assert "form" not in computed(caplog)
     assert list(stricter.schedule["year"]) == [5, 10, 15, 20]
-    salty = lcma.analyze(study.with_changes({"scenarios.weak": {"strength": 10}}))
-    assert salty.system.groupby("scenario")["beta"].max().to_dict() == pytest.approx({"base": 4, "weak": 3})
+    salty = lcma.analyze(study.with_changes({"scenarios.strong": {"strength": 13}}))
+    assert salty.system.groupby("scenario")["beta"].max().to_dict() == pytest.approx({"base": 4, "strong": 4.5})
     stronger = lcma.analyze(study.with_changes({"bridges[1].strength": 14}))
     assert stronger.system["beta"].max() == pytest.approx(5)
 
