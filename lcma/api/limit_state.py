@@ -37,7 +37,6 @@ _NO_FAILURE = (
     "No failure was found. A limit state is a margin that fails below 0, not a test. If it fails only by being "
     'undefined, use method="sampling".'
 )
-_METHODS = {Route.SORM: "sorm", Route.SAMPLED: "sampling"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,8 +158,9 @@ def solve(
         normals, mixing = _correlated({} if correlations is None else correlations, marginals, margin)
         problems = LimitState(margin, normals).problems({}, 1, mixing)
         solution = form.solve(problems)
-        refine(problems, solution, Method(keys.method, Precision(keys.target_cov, seed=keys.seed)))
-        _judge(solution, keys, place.at("limit_state"))
+        asked = Method(keys.method, Precision(keys.target_cov, seed=keys.seed))
+        refine(problems, solution, asked)
+        _judge(solution, asked, place.at("limit_state"))
 
         # Without a design point of FORM's, as at a corner, the centre of the sampled failures gives the direction.
         distance = np.where(np.isfinite(solution.distance), solution.distance, solution.beta)
@@ -173,7 +173,7 @@ def solve(
     alpha = {
         name: float(solution.alpha[normals.index(_normal_of(name)), 0]) if is_read[name] else 0.0 for name in names
     }
-    beta, used = float(solution.beta[0]), _METHODS.get(Route(solution.route[0]), "form")
+    beta, used = float(solution.beta[0]), Route(solution.route[0]).method or "form"
     return Answer(beta, float(ndtr(-beta)), alpha, design_point, used, float(solution.cov[0]), tally.evaluated.total())
 
 
@@ -265,7 +265,7 @@ def _correlated(
     return normals, nataf.square_root(matrix[:, kept][:, :, kept])[0]
 
 
-def _judge(solution: Solution, keys: _Keys, place: Place) -> None:
+def _judge(solution: Solution, method: Method, place: Place) -> None:
     if np.isnan(solution.beta[0]):
         raise place.error(
             "it has no answer. It is undefined with every variable at its median, or no failure was found."
@@ -277,5 +277,5 @@ def _judge(solution: Solution, keys: _Keys, place: Place) -> None:
         side = "unsafe" if error > 0 else "safe"
         doubt = f"The beta of {solution.beta[0]:.2f} is estimated to be off by {abs(error):.2f}, on the {side} side."
         warnings.warn(f'{doubt} Use method="sampling".', stacklevel=3)
-    if keys.method == "sampling" and solution.cov[0] > 1.001 * keys.target_cov:
+    if method.name == "sampling" and solution.cov[0] > method.precision.accepted_cov:
         warnings.warn(f"Sampling reached a coefficient of variation of only {solution.cov[0]:.2g}.", stacklevel=3)

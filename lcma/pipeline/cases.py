@@ -17,6 +17,7 @@ from lcma.evaluate.indicators import Limit
 from lcma.evaluate.timeline import plan_of
 from lcma.model.fleet import Fleet
 from lcma.model.model import Model
+from lcma.results.overview import UNTREATED
 from lcma.results.schema import intermediate
 
 CASES = intermediate("cases", "The cases that a shard offers to the check.")
@@ -56,7 +57,7 @@ def quota(model: Model) -> int:
 
 def offered(fleet: Fleet, labels: dict[str, str], tracks: Tracks, limit: Limit | None) -> pd.DataFrame:
     """A shard's candidates, each with all that is needed to solve it again."""
-    picks = _decisive(tracks, labels["policy"] == "none", limit)
+    picks = _decisive(tracks, labels["policy"] == UNTREATED, limit)
     if not tracks.doubt.is_exact.all():
         picks += _suspects(tracks, quota(fleet.model)) + _spread(fleet, tracks, quota(fleet.model))
     steps_of = tracks.plan.groupby("bridge").indices

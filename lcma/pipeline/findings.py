@@ -12,8 +12,6 @@ from lcma.evaluate.profiles import Profiles
 from lcma.policies.outcome import Finding
 from lcma.reliability.form import Route
 
-_ROUNDING = 1.001  # of a target that sampling has just reached
-
 
 def findings(life: Lifecycle, found: Profiles, solved: Solved, limit: Limit | None) -> Iterator[Finding]:
     """One for each bridge and cause, at the first year in which it holds."""
@@ -50,12 +48,12 @@ def _causes(life: Lifecycle, found: Profiles, solved: Solved, limit: Limit | Non
         yield limit.is_past(limit.indicator.in_profile(system)), "limit missed", message
 
     if solved and life.method.name == "sampling":
-        target = life.method.precision.cov
-        is_precise = np.all([mode.cov <= _ROUNDING * target for mode in solved], axis=0)
+        precision = life.method.precision
+        is_precise = np.all([mode.cov <= precision.accepted_cov for mode in solved], axis=0)
         is_loose = ~is_precise & ~np.isnan([mode.beta for mode in solved]).any(axis=0)
         if life.model.dependence is None and system.cov is not None:
-            is_loose |= system.cov > _ROUNDING * target
-        message = f"Sampling did not reach a coefficient of variation of {target:g} {{when}}; see `cov`."
+            is_loose |= system.cov > precision.accepted_cov
+        message = f"Sampling did not reach a coefficient of variation of {precision.cov:g} {{when}}; see `cov`."
         yield is_loose, "imprecise", message
     elif solved:
         method = life.method.name.upper()

@@ -32,6 +32,11 @@ class Route(IntEnum):
     PLANE = 5
     """The limit state is a plane in standard normal space, so FORM is exact."""
 
+    @property
+    def method(self) -> str | None:
+        """The name of the method that gave the index."""
+        return {Route.SORM: "sorm", Route.SAMPLED: "sampling", Route.UNSOLVED: None}.get(self, "form")
+
 
 @dataclass
 class Solution:

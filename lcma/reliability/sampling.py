@@ -30,6 +30,11 @@ class Precision:
     batch: int = 4000
     most: int = MAX_SAMPLES
 
+    @property
+    def accepted_cov(self) -> float:
+        """With room for the rounding of a target that sampling has just reached."""
+        return 1.001 * self.cov
+
 
 @dataclass(frozen=True)
 class Estimate:

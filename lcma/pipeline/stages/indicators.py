@@ -24,14 +24,11 @@ from lcma.policies.outcome import BRANCH_STEPS, Finding
 from lcma.reliability.form import Route
 from lcma.reliability.methods import Method
 from lcma.results import tables
+from lcma.results.overview import UNTREATED
 from lcma.results.schema import Table, Tables, texts
 from lcma.tasks import CLOSURES, OWN_WARNINGS, Output, Stage
 
 _CLASSICAL = {"exact": (), "equivalent": ("beta_exact",), "ditlevsen": ("beta_exact", "pf_lower", "pf_upper")}
-_METHODS = dict.fromkeys((Route.DIRECT, Route.SEARCHED, Route.PLANE), "form") | {
-    Route.SORM: "sorm",
-    Route.SAMPLED: "sampling",
-}
 
 
 def run(
@@ -56,7 +53,7 @@ def run(
     found = read_expectation(schedule) or profiles(life, plan, reliability)
 
     warnings = pd.DataFrame(findings(life, found, solved, limit), columns=Finding._fields)
-    if policy != "none":  # that a mode was sampled need not be said again of a bridge that the policy leaves alone
+    if policy != UNTREATED:  # that a mode was sampled need not be said again of a bridge that the policy leaves alone
         warnings = warnings[(warnings["kind"] != "sampled") | warnings["bridge"].isin(plan["bridge"])]
     output: Output = {
         tables.SYSTEM: _system(fleet, labels, found.system, method, limit),
@@ -128,7 +125,7 @@ def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved) -> pd.DataFrame
         "beta": beta,
         "cov": np.column_stack([mode.cov for mode in solved]).ravel(),
         "form_beta": np.column_stack([mode.distance for mode in solved]).ravel(),
-        "method": texts([_METHODS.get(known) for known in Route], route),
+        "method": texts([known.method for known in Route], route),
     }
     return tables.MODES.frame(mode_keys(fleet, labels, *np.divmod(np.arange(len(beta)), len(solved))) | columns)
 
@@ -136,7 +133,8 @@ def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved) -> pd.DataFrame
 def _variables(life: Lifecycle, labels: dict[str, str], plan: pd.DataFrame, solved: Solved) -> pd.DataFrame:
     timeline = Timeline(life.states)
     timeline.follow(plan)
-    by_mode = [list(design_points(life.formulas, mode, timeline.cases(), own)) for mode, own in enumerate(solved)]
+    every_year = timeline.cases()
+    by_mode = [list(design_points(life.formulas, mode, every_year, own)) for mode, own in enumerate(solved)]
     variables = [variable for own in by_mode for variable in own]
     if not variables:
         return tables.VARIABLES.frame()

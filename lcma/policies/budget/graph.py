@@ -46,13 +46,7 @@ class Moves:
 
     @classmethod
     def of(cls, states: States, free: Collection[str], promised: Collection[tuple[int, str]], years: int) -> "Moves":
-        """Replacements come first, the widest before the others, since they undo whatever was done before them."""
-        actions = states.fleet.model.actions
-
-        def order(name: str) -> tuple[bool, int, str]:
-            return not next(iter(actions[name].values())).effect.renews, -len(actions[name]), name
-
-        names = tuple(sorted({*free, *(name for _, name in promised)}, key=order))
+        names = tuple(states.fleet.model.in_order_of_a_year({*free, *(name for _, name in promised)}))
         committed = np.zeros((years, len(names)), bool)
         for year, name in promised:
             committed[year, names.index(name)] = True
