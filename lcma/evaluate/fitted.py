@@ -7,7 +7,7 @@ import numpy as np
 
 from lcma.arrays import Array, groups
 from lcma.evaluate.lifecycle import Lifecycle
-from lcma.evaluate.solver import compiled
+from lcma.evaluate.solver import limit_state_of
 from lcma.evaluate.states import Cases
 from lcma.formula.expr import SUBTRACT, Expr, symbol
 from lcma.model.expand import Expansion
@@ -71,7 +71,7 @@ def _solved(resistance: SideFit, load: SideFit) -> ModeFit:
             for side, family in zip(_SIDES, divmod(pair, len(CANDIDATES)), strict=True)
         )
         inputs = {name: values[rows] for name, values in moments.items()}
-        problems = compiled(r - s, _SIDES).problems(inputs, len(rows))
+        problems = limit_state_of(r - s, _SIDES).problems(inputs, len(rows))
         solution = form.solve(problems)
         refine(problems, solution, Method())
         beta[rows], load_alpha[rows] = solution.beta, solution.alpha[1]

@@ -23,8 +23,8 @@ _BATCH = 12_288  # problems at a time: enough to hide Python's overhead, and few
 
 
 @lru_cache(maxsize=512)
-def compiled(expr: Expr, normals: tuple[str, ...]) -> LimitState:
-    return LimitState(expr, normals)
+def limit_state_of(expr: Expr, normals: tuple[str, ...], is_compiled: bool = False) -> LimitState:
+    return LimitState(expr, normals, is_compiled)
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Solver:
 
     def __init__(self, written: Written, states: States, method: Method) -> None:
         self.written, self.states, self.method = written, states, method
-        self.limit_state = compiled(written.exprs[0], written.normals)
+        self.limit_state = limit_state_of(written.exprs[0], written.normals, method.is_compiled)
         fleet, reads = states.fleet, written.inputs
         self._clocks = {clock for clock in map(symbols.read, reads) if clock.role is Role.CLOCK}
         self._aging = any(clock.name == AGE.name for clock in self._clocks)

@@ -30,6 +30,8 @@ ndtr = Op("ndtr", special.ndtr, lambda y, a: (exp(-0.5 * a**2) / _ROOT_TWO_PI,))
 ndtri = Op("ndtri", special.ndtri, lambda y, a: (_ROOT_TWO_PI * exp(0.5 * y**2),))
 MINIMUM = Op("min", np.minimum, lambda y, a, b: (a <= b, a > b))
 MAXIMUM = Op("max", np.maximum, lambda y, a, b: (a >= b, a < b))
+_BOTH = Op("both", lambda a, b: np.logical_and(a, b) * 1.0, lambda y, a, b: (0, 0))
+_EITHER = Op("either", lambda a, b: np.logical_or(a, b) * 1.0, lambda y, a, b: (0, 0))
 
 
 def minimum(*values: Value) -> Value:
@@ -38,6 +40,22 @@ def minimum(*values: Value) -> Value:
 
 def maximum(*values: Value) -> Value:
     return reduce(MAXIMUM, values)
+
+
+def all_of(*tests: Value) -> Value:
+    return reduce(_BOTH, tests, 1.0)
+
+
+def any_of(*tests: Value) -> Value:
+    return reduce(_EITHER, tests, 0.0)
+
+
+def is_not(test: Value) -> Value:
+    return equal(test, 0)
+
+
+def is_finite(value: Value) -> Value:
+    return absolute(value) < math.inf
 
 
 def central_difference(node: Expr, index: int) -> Value:

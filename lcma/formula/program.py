@@ -1,6 +1,5 @@
 """Run expressions on arrays."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -35,7 +34,7 @@ class CompiledProgram(Program):
 
     def __init__(self, outputs: Sequence[Expr], inputs: Sequence[Expr]) -> None:
         super().__init__(outputs, inputs)
-        self._fused = _fused(outputs, inputs) if os.environ.get("LCMA_COMPILE") != "0" else None
+        self._fused = _fused(outputs, inputs)
 
     def __call__(self, *inputs: Any) -> list[Any]:
         found = self._fused(inputs) if self._fused else None

@@ -12,11 +12,9 @@ import numpy as np
 from lcma.arrays import Array, blocks, distinct
 from lcma.reliability.iteration import dot, iterate
 from lcma.reliability.limit_state import Problems
+from lcma.reliability.steering import FARTHEST, REACH, allowance
 from lcma.reliability.union import multipliers
 
-REACH = 1.5
-"""A design point this much farther than the nearest adds next to nothing to the probability."""
-_FARTHEST = 8.0  # the radius that is searched where no design point is known, or the known one is farther still
 _GENERATIONS = 4  # switches that are turned at once, beside those that only expose them
 _CORNER_ITERATIONS = 15
 _BATCH = 12_288
@@ -66,18 +64,19 @@ def points_on_branches(problems: Problems, beta: Array, alpha: Array) -> Points:
     if not problems.formula.switches or not problems.count:
         return Points.joined(problems.size, [])
     origin = np.zeros((problems.size, problems.count))
-    radius = np.fmin(np.abs(beta), _FARTHEST) + REACH
+    radius = np.fmin(np.abs(beta), FARTHEST) + REACH
     found: list[Points] = []
     with np.errstate(all="ignore"):
         side = np.where(problems.value(origin) < 0, -1.0, 1.0)
         can_turn = _can_turn(problems, radius)
-        sides = problems.sides(np.where(np.isfinite(beta), alpha * beta, origin))
+        known = alpha * beta
+        sides = problems.sides(np.where(np.isfinite(beta), known, origin))
         parents = _Branches(np.arange(problems.count), np.zeros_like(sides), np.zeros(problems.count, int))
         for _ in range(_GENERATIONS):
             branches = _turned(problems.formula.exposing_sides, parents, sides, can_turn)
             sides, is_real = np.zeros_like(branches.held), np.zeros(len(branches.rows), bool)
             for block in blocks(len(branches.rows), _BATCH):
-                points, sides[:, block], is_real[block] = _solve(problems, branches.take(block), side, radius)
+                points, sides[:, block], is_real[block] = _solve(problems, branches.take(block), side, radius, known)
                 found += points
             parents, sides = branches.take(is_real), sides[:, is_real]
             # Branches that ended on the same sides have the same design point, and one of them is enough to go on from.
@@ -89,24 +88,20 @@ def points_on_branches(problems: Problems, beta: Array, alpha: Array) -> Points:
 
 
 def _can_turn(problems: Problems, radius: Array) -> Array:
-    """Which switches may change sides within the radius, (switches, problems).
-
-    Engineering models are full of clips that never act, such as max(cover, 0). They are judged by how far each variable
-    alone moves their gap. A choice between two random values is always taken to be open.
-    """
+    """Which switches may change sides within the radius, (switches, problems)."""
     switches, size = problems.formula.switches, problems.size
     alone = np.array([switch.variables == 1 for switch in switches])
-    judged = alone | np.array([switch.is_clip for switch in switches])
+    allowances = np.array([allowance(switch) for switch in switches], float)
+    judged = ~np.isnan(allowances)
     result = np.ones((len(switches), problems.count), bool)
     if not judged.any():
         return result
     axes = np.concatenate([np.zeros((size, 1)), np.eye(size), -np.eye(size)], axis=1)
-    allowance = np.where(alone, 1.0, 2.0)[:, None]  # for products, which move more than their factors do in sum
     for block in blocks(problems.count, 200_000 // (axes.size + len(switches) * axes.shape[1])):
         gaps = problems.take(block).gaps(axes[:, :, None] * radius[block])
         towards_zero = np.maximum((gaps[:, :1] - gaps[:, 1:]) * np.where(gaps[:, :1] < 0, -1, 1), 0)
         movement = np.maximum(towards_zero[:, :size], towards_zero[:, size:]).sum(axis=1)
-        stays = (allowance * movement < np.abs(gaps[:, 0])) | (np.ptp(gaps, axis=1) == 0) & alone[:, None]
+        stays = (allowances[:, None] * movement < np.abs(gaps[:, 0])) | (np.ptp(gaps, axis=1) == 0) & alone[:, None]
         result[:, block] = ~(stays & judged[:, None])
     return result
 
@@ -131,10 +126,12 @@ def _turned(exposing: Array, parents: _Branches, sides: Array, can_turn: Array) 
     return both.take(distinct([both.rows, *both.held], len(both.rows))[0])
 
 
-def _solve(problems: Problems, branches: _Branches, side: Array, radius: Array) -> tuple[list[Points], Array, Array]:
+def _solve(
+    problems: Problems, branches: _Branches, side: Array, radius: Array, known: Array
+) -> tuple[list[Points], Array, Array]:
     """The points found, the sides on which each branch ended, and whether those are the sides that it was held on.
 
-    `side` is the sign of each problem's margin at the origin.
+    `side` is the sign of each problem's margin at the origin, and `known` its design point.
     """
     true, side, radius = problems.take(branches.rows), side[branches.rows], radius[branches.rows]
     held = true.held(branches.held)
@@ -153,7 +150,7 @@ def _solve(problems: Problems, branches: _Branches, side: Array, radius: Array) 
     # Where another branch has already failed at this one's design point, the true surface is nearer.
     is_hidden = is_near & ~is_real & (side * true.value(u) < 0)
     hidden = np.flatnonzero(is_hidden)
-    nearer = iterate(true.take(hidden), u[:, hidden], radius[hidden])
+    nearer = iterate(true.take(hidden), u[:, hidden], radius[hidden], known[:, branches.rows[hidden]])
     points.append(Points.smooth(branches.rows[hidden], np.where(nearer.beta * side[hidden] > 0, nearer.u, np.nan)))
 
     # Otherwise a branch whose design point lies outside it comes nearest at its own edge.

@@ -14,6 +14,7 @@ from lcma.arrays import Array, blocks
 from lcma.probability.normal import both_exceed, index_of
 from lcma.reliability import search
 from lcma.reliability.branches import Points, points_on_branches
+from lcma.reliability.compiled.routines import routines_of
 from lcma.reliability.iteration import LocalPoint, dot, iterate
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.probes import Probed, probe
@@ -87,14 +88,24 @@ def solve(problems: Problems) -> Solution:
     if not problems.size:
         value = problems.value(origin)
         return Solution.of(np.where(value < 0, -np.inf, np.where(value >= 0, np.inf, np.nan)), origin)
-    first = iterate(problems, origin)
-    solution = Solution.of(first.beta.copy(), first.alpha.copy())
-    if problems.formula.is_plane:
-        solution.route[~np.isnan(first.beta)] = Route.PLANE
-        _search(problems, solution, np.flatnonzero(np.isnan(first.beta)), origin)
+    if routines := routines_of(problems):
+        first = iterate(problems, origin[:, :1])
+        solution = Solution.of(first.beta, first.alpha)
+        is_clear, solution.curvature_error = routines.clear(problems, first.beta, first.alpha, first.gradient_norm)
+        rows = np.flatnonzero(~is_clear)
+        solution.put(rows, _among_rivals(problems.take(rows), first.take(rows)))
         return solution
+    first = iterate(problems, origin)
+    if not problems.formula.is_plane:
+        return _among_rivals(problems, first)
+    solution = Solution.of(first.beta, first.alpha, Route.PLANE)
+    _search(problems, solution, np.flatnonzero(np.isnan(first.beta)), origin)
+    return solution
 
-    # The quick restarts come first, since they settle most doubts, and the slow search has what is left.
+
+def _among_rivals(problems: Problems, first: LocalPoint) -> Solution:
+    """The quick restarts come first, since they settle most doubts, and the slow search has what is left."""
+    solution = Solution.of(first.beta.copy(), first.alpha.copy())
     each = np.arange(problems.count)
     probed = _probe(problems, solution, each, first)
     on_branches = points_on_branches(problems, first.beta, first.alpha)
@@ -126,7 +137,7 @@ def _probe_again(problems: Problems, solution: Solution, rows: Array) -> Probed:
 
 def _sideways(problems: Problems, first: LocalPoint, probed: Probed) -> Points:
     weak = np.flatnonzero(np.isfinite(probed.sideways_point).all(axis=0))
-    other = iterate(problems.take(weak), probed.sideways_point[:, weak])
+    other = iterate(problems.take(weak), probed.sideways_point[:, weak], known=first.u[:, weak])
     return Points.smooth(weak, np.where(other.beta * first.beta[weak] > 0, other.u, np.nan))
 
 

@@ -12,24 +12,28 @@ from lcma.formula import ops, shape
 from lcma.formula.calls import functions_in
 from lcma.formula.expr import Expr, as_expr, replace_nodes, symbol
 from lcma.formula.gradient import gradient
-from lcma.formula.program import Program, evaluate_all, fixed_parts
+from lcma.formula.program import CompiledProgram, Program, evaluate_all, fixed_parts
 
 _CHOSEN = "#chosen"
 
 
 class LimitState:
-    """A formula of standard normal `variables`, compiled with its gradient. It fails below 0."""
+    """A formula of standard normal `variables`, with its gradient. It fails below 0.
 
-    def __init__(self, expr: Expr, variables: Sequence[str]) -> None:
+    If it `is_compiled`, it runs as machine code where it can.
+    """
+
+    def __init__(self, expr: Expr, variables: Sequence[str], is_compiled: bool = False) -> None:
+        self.is_compiled = is_compiled
         self.expr, self.variables, self.size = expr, variables, len(variables)
         self.functions = functions_in([expr])
         self.is_plane = shape.is_affine(expr, variables)
-        outputs = [expr, *gradient(expr, variables)]
-        self.fixed = fixed_parts(outputs, variables)
+        self.outputs = [expr, *gradient(expr, variables)]
+        self.fixed = fixed_parts(self.outputs, variables)
         """The parts that do not change from point to point."""
         self._inputs = [*map(symbol, variables), *self.fixed]
-        self.value = Program([expr], self._inputs)
-        self.slope = Program(outputs, self._inputs)
+        self.value = (CompiledProgram if is_compiled else Program)([expr], self._inputs)
+        self.slope = Program(self.outputs, self._inputs)
 
     def problems(self, inputs: Mapping[str, Any], count: int, mixing: Array | None = None) -> "Problems":
         """`count` problems, for the formula's other symbols as numbers or arrays.
@@ -74,7 +78,7 @@ class LimitState:
     def _on_fixed_parts(self, expr: Expr) -> "LimitState":
         """With the fixed parts as symbols, so that the values which a batch already has serve again."""
         named = {part: symbol(_fixed_name(i)) for i, part in enumerate(self.fixed)}
-        return LimitState(replace_nodes(expr, named), self.variables)
+        return LimitState(replace_nodes(expr, named), self.variables, self.is_compiled)
 
 
 def _fixed_name(number: int) -> str:

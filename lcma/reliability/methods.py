@@ -20,6 +20,9 @@ class Method:
     name: Literal["form", "sorm", "sampling"] = "form"
     precision: Precision = Precision()
     system: Literal["exact", "equivalent", "ditlevsen"] = "exact"
+    is_compiled: bool = False
+    """Whether there is enough to solve for machine code to pay. It changes the last digits, and so it follows from the
+    size of the whole study, and never from that of a shard."""
 
 
 def refine(problems: Problems, solution: Solution, method: Method) -> None:

@@ -11,11 +11,9 @@ from scipy.special import log_ndtr
 from lcma.arrays import Array, blocks
 from lcma.reliability.iteration import LocalPoint, dot
 from lcma.reliability.limit_state import Problems
+from lcma.reliability.steering import ALONG, BEYOND, INSIDE, SIDEWAYS_LOSS, TURN
 
-_TURN = np.radians(30)
-_ALONG = np.array([-0.98, -0.5, 0, 0.2, 0.35, 0.5, 0.7, 0.9])  # fractions of the way to the design point
-_ORIGIN = list(_ALONG).index(0)
-_SIDEWAYS_LOSS = 0.25  # of the margin, at right angles to the design point, where a plane loses none
+_ORIGIN = list(ALONG).index(0)
 
 
 @dataclass(frozen=True)
@@ -43,8 +41,7 @@ def probe(problems: Problems, point: LocalPoint) -> Probed:
     flags, points = np.zeros((2, count), bool), np.zeros((2, size, count))
     probed = Probed(flags[0], flags[1], points[0], points[1], np.zeros(count))
     for block in blocks(count, max(60_000 // size**2, 16)):  # that keeps the probes in the cache
-        some = LocalPoint(point.beta[block], point.alpha[:, block], point.gradient_norm[block])
-        probed.put(block, _probe(problems.take(block), some))
+        probed.put(block, _probe(problems.take(block), point.take(block)))
     return probed
 
 
@@ -56,11 +53,11 @@ def _probe(problems: Problems, point: LocalPoint) -> Probed:
     with np.errstate(all="ignore"):
         points, is_idle = _points(radius, side * point.alpha)
         values = side * problems.value(points)
-        of_plane = values[:-1] / (point.gradient_norm * radius * (1 - np.cos(_TURN)))  # 1 at a turned probe of a plane
+        of_plane = values[:-1] / (point.gradient_norm * radius * (1 - np.cos(TURN)))  # 1 at a turned probe of a plane
         curvature_error = side * _curvature_error(np.where(is_idle, 1, of_plane[: 2 * size]), radius, point.alpha)
         on_axes, at_origin = values[2 * size : 4 * size], values[4 * size + _ORIGIN]
         sideways = _sideways(on_axes, at_origin, point.alpha) * radius
-        is_weak_sideways = side * problems.value(sideways) < (1 - _SIDEWAYS_LOSS) * at_origin
+        is_weak_sideways = side * problems.value(sideways) < (1 - SIDEWAYS_LOSS) * at_origin
     of_plane[: 2 * size] = np.where(is_idle, np.inf, of_plane[: 2 * size] - 0.5)
     of_plane[np.isnan(of_plane) | (radius < 1e-3)] = np.inf
     return Probed(
@@ -80,13 +77,13 @@ def _points(radius: Array, direction: Array) -> tuple[Array, Array]:
     """
     size = len(direction)
     along = np.concatenate([direction, -direction])
-    across = np.sin(_TURN) / np.sqrt(np.maximum(1 - along**2, 1e-6))
-    points = np.zeros((size, 4 * size + len(_ALONG) + 1, len(radius)))
-    np.multiply(direction[:, None], radius * (np.cos(_TURN) - along * across), out=points[:, : 2 * size])
+    across = np.sin(TURN) / np.sqrt(np.maximum(1 - along**2, 1e-6))
+    points = np.zeros((size, 4 * size + len(ALONG) + 1, len(radius)))
+    np.multiply(direction[:, None], radius * (np.cos(TURN) - along * across), out=points[:, : 2 * size])
     axis, number, sign = np.tile(np.arange(size), 2), np.arange(2 * size), np.repeat([1.0, -1.0], size)[:, None]
     points[axis, number] += sign * radius * across
-    points[axis, 2 * size + number] = sign * 0.98 * radius
-    points[:, 4 * size :] = direction[:, None] * np.vstack([_ALONG[:, None] * radius, radius + 0.01])
+    points[axis, 2 * size + number] = sign * INSIDE * radius
+    points[:, 4 * size :] = direction[:, None] * np.vstack([ALONG[:, None] * radius, radius + BEYOND])
     return points, along**2 > 1 - 1e-6
 
 
@@ -96,7 +93,7 @@ def _curvature_error(of_plane: Array, radius: Array, alpha: Array) -> Array:
     The axes' shadows in the tangent plane have the squared lengths 1 - alpha**2, so that is the weight of each.
     """
     size = len(alpha)
-    curvature = 2 * (of_plane - 1) * (1 - np.cos(_TURN)) / (np.maximum(radius, 1e-3) * np.sin(_TURN) ** 2)
+    curvature = 2 * (of_plane - 1) * (1 - np.cos(TURN)) / (np.maximum(radius, 1e-3) * np.sin(TURN) ** 2)
     mills_ratio = np.exp(-(radius**2) / 2 - log_ndtr(-radius)) / np.sqrt(2 * np.pi)
     factors = np.clip(1 + mills_ratio * np.nan_to_num(curvature), 0.1, 100) ** -0.5  # on pf; the formula fails near 0
     log_factor = dot(1 - alpha**2, np.log((factors[:size] + factors[size:]) / 2))

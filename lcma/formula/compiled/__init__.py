@@ -1,1 +1,1 @@
-"""Formulas as machine code, for the sampler of whole lives. NumPy stays the reference, and runs whatever is left."""
+"""Formulas as machine code, for the inner loops. NumPy stays the reference, and runs whatever is left."""

@@ -5,7 +5,6 @@ within a few units of the last digit, and treats infinities and NaN as NumPy doe
 """
 
 import math
-import struct
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TypeAlias
@@ -13,35 +12,18 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import erfcx
 
-WIDTH = 16
-REALS, INTEGERS, TRUTHS = (f"<{WIDTH} x {kind}>" for kind in ("double", "i64", "i1"))
-DECLARATIONS = [
-    f"declare {REALS} @llvm.{name}.v{WIDTH}f64({', '.join([REALS] * count)})"
-    for name, count in (("sqrt", 1), ("fabs", 1), ("fmuladd", 3))
-]
+from lcma.formula.compiled.formats import DOUBLE, Format
+
 Operand: TypeAlias = str | float
 """A register's name, or a constant."""
 
-_ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in the lowest bits
-_LN2_HIGH = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)  # its products with exponents are exact
-_LN2_LOW = -4.2009150726810846e-11  # ln 2, less that
-_TAIL_CENTRE, _TAIL_DEGREE = 5.0, 22
-
-
-def _bits(value: float) -> int:
-    return struct.unpack("<q", struct.pack("<d", value))[0]
-
-
-def _splat(element: str) -> str:
-    return f"<{', '.join([element] * WIDTH)}>"
-
-
-def real(value: Operand) -> str:
-    return value if isinstance(value, str) else _splat(f"double 0x{_bits(value) % 2**64:016X}")
+_LN2_HIGH = 355 / 512  # near ln 2, and so short that its products with exponents are exact
+_LN2_LOW = -2.1219444005469057e-4  # ln 2, less that
+_TAIL_CENTRE = 5.0
 
 
 @cache
-def _tail_polynomial() -> list[float]:
+def _tail_polynomial(degree: int) -> list[float]:
     """Of (z + c) exp(z^2 / 2) P(Z > z) in t = (z - c) / (z + c), which is smooth from z = 0 to infinity."""
 
     def smooth(t: np.ndarray) -> np.ndarray:
@@ -49,38 +31,59 @@ def _tail_polynomial() -> list[float]:
         return (z + _TAIL_CENTRE) * erfcx(z / math.sqrt(2)) / 2
 
     series = np.polynomial.chebyshev
-    return series.cheb2poly(series.chebinterpolate(smooth, _TAIL_DEGREE)).tolist()  # type: ignore[type-var, arg-type]
+    return series.cheb2poly(series.chebinterpolate(smooth, degree)).tolist()  # type: ignore[type-var, arg-type]
 
 
 class Writer:
     """Each method adds instructions to `lines`, and returns the register that holds their result."""
 
-    def __init__(self) -> None:
+    def __init__(self, numbers: Format = DOUBLE) -> None:
+        self.format = numbers
         self.lines: list[str] = []
+        self._truths: dict[str, str] = {}  # the comparison behind each register that holds only 1 or 0
 
     def emit(self, instruction: str) -> str:
         self.lines.append(f"%r{len(self.lines)} = {instruction}")
         return f"%r{len(self.lines) - 1}"
 
+    def real(self, value: Operand) -> str:
+        return value if isinstance(value, str) else f"splat ({self.format.number(value)})"
+
+    def truth(self, a: Operand) -> str:
+        """Where a value is not 0."""
+        return self._truths[a] if isinstance(a, str) and a in self._truths else self._binary("fcmp une", a, 0.0)
+
     def _binary(self, name: str, a: Operand, b: Operand) -> str:
-        return self.emit(f"{name} {REALS} {real(a)}, {real(b)}")
+        return self.emit(f"{name} {self.format.reals} {self.real(a)}, {self.real(b)}")
 
     def _call(self, name: str, *args: Operand) -> str:
-        return self.emit(f"call {REALS} @llvm.{name}.v{WIDTH}f64({', '.join(f'{REALS} {real(a)}' for a in args)})")
+        typed = ", ".join(f"{self.format.reals} {self.real(a)}" for a in args)
+        return self.emit(f"call {self.format.reals} {self.format.intrinsic(name)}({typed})")
 
     def _integer(self, name: str, a: str, b: str | int) -> str:
-        return self.emit(f"{name} {INTEGERS} {a}, {b if isinstance(b, str) else _splat(f'i64 {b}')}")
+        second = b if isinstance(b, str) else f"splat (i{self.format.size} {b})"
+        return self.emit(f"{name} {self.format.integers} {a}, {second}")
 
     def _as_integer(self, a: str) -> str:
-        return self.emit(f"bitcast {REALS} {a} to {INTEGERS}")
+        return self.emit(f"bitcast {self.format.reals} {a} to {self.format.integers}")
 
     def _as_real(self, a: str) -> str:
-        return self.emit(f"bitcast {INTEGERS} {a} to {REALS}")
+        return self.emit(f"bitcast {self.format.integers} {a} to {self.format.reals}")
+
+    def _select(self, holds: str, then: Operand, otherwise: Operand) -> str:
+        reals = self.format.reals
+        return self.emit(
+            f"select {self.format.truths} {holds}, {reals} {self.real(then)}, {reals} {self.real(otherwise)}"
+        )
+
+    def _one_if(self, holds: str) -> str:
+        number = self._select(holds, 1.0, 0.0)
+        self._truths[number] = holds
+        return number
 
     def _if(self, a: Operand, test: str, b: Operand, then: Operand, otherwise: Operand) -> str:
         """A test that starts with o is false where a value is NaN, and one that starts with u is true there."""
-        holds = self._binary(f"fcmp {test}", a, b)
-        return self.emit(f"select {TRUTHS} {holds}, {REALS} {real(then)}, {REALS} {real(otherwise)}")
+        return self._select(self._binary(f"fcmp {test}", a, b), then, otherwise)
 
     def _within(self, a: Operand, low: float, high: float) -> str:
         return self._if(a, "olt", low, low, self._if(a, "ogt", high, high, a))
@@ -108,7 +111,7 @@ class Writer:
         return self._binary("fdiv", a, b)
 
     def negate(self, a: Operand) -> str:
-        return self.emit(f"fneg {REALS} {real(a)}")
+        return self.emit(f"fneg {self.format.reals} {self.real(a)}")
 
     def square(self, a: Operand) -> str:
         return self.multiply(a, a)
@@ -120,16 +123,24 @@ class Writer:
         return self._call("fabs", a)
 
     def less(self, a: Operand, b: Operand) -> str:
-        return self._if(a, "olt", b, 1.0, 0.0)
+        return self._one_if(self._binary("fcmp olt", a, b))
 
     def less_equal(self, a: Operand, b: Operand) -> str:
-        return self._if(a, "ole", b, 1.0, 0.0)
+        return self._one_if(self._binary("fcmp ole", a, b))
 
     def equal(self, a: Operand, b: Operand) -> str:
-        return self._if(a, "oeq", b, 1.0, 0.0)
+        if b == 0 and isinstance(a, str) and a in self._truths:
+            return self._one_if(self.emit(f"xor {self.format.truths} {self._truths[a]}, splat (i1 true)"))
+        return self._one_if(self._binary("fcmp oeq", a, b))
+
+    def both(self, a: Operand, b: Operand) -> str:
+        return self._one_if(self.emit(f"and {self.format.truths} {self.truth(a)}, {self.truth(b)}"))
+
+    def either(self, a: Operand, b: Operand) -> str:
+        return self._one_if(self.emit(f"or {self.format.truths} {self.truth(a)}, {self.truth(b)}"))
 
     def where(self, test: Operand, a: Operand, b: Operand) -> str:
-        return self._if(test, "une", 0.0, a, b)
+        return self._select(self.truth(test), a, b)
 
     def min(self, a: Operand, b: Operand) -> str:
         return self._if(a, "uno", a, a, self._if(a, "olt", b, a, b))
@@ -139,15 +150,18 @@ class Writer:
 
     def _reduced(self, a: Operand) -> tuple[Operand, str, str]:
         """exp(a) is (1 + the first) times two powers of 2. One power alone could not reach the smallest numbers."""
-        x = self._within(a, -746.0, 710.0)
-        rounded = self._call("fmuladd", x, 1 / math.log(2), _ROUNDER)
-        whole = self.subtract(rounded, _ROUNDER)
+        numbers = self.format
+        x = self._within(a, *numbers.exp_range)
+        rounded = self._call("fmuladd", x, 1 / math.log(2), numbers.rounder)
+        whole = self.subtract(rounded, numbers.rounder)
         rest = self._call("fmuladd", whole, -_LN2_LOW, self._call("fmuladd", whole, -_LN2_HIGH, x))
-        series = self.multiply(rest, self._polynomial(rest, [1 / math.factorial(n) for n in range(1, 14)]))
-        biased = self._integer("sub", self._as_integer(rounded), _bits(_ROUNDER) - 2 * 1023)
+        terms = [1 / math.factorial(n + 1) for n in range(numbers.exp_terms)]
+        series = self.multiply(rest, self._polynomial(rest, terms))
+        biased = self._integer("sub", self._as_integer(rounded), numbers.bits(numbers.rounder) - 2 * numbers.bias)
         half = self._integer("lshr", biased, 1)
-        first, second = (self._integer("shl", own, 52) for own in (half, self._integer("sub", biased, half)))
-        return series, self._as_real(first), self._as_real(second)
+        powers = (self._integer("shl", own, numbers.fraction) for own in (half, self._integer("sub", biased, half)))
+        first, second = map(self._as_real, powers)
+        return series, first, second
 
     def exp(self, a: Operand) -> str:
         series, first, second = self._reduced(a)
@@ -159,13 +173,18 @@ class Writer:
         return self._if(self.abs(a), "olt", 0.34, series, less_1)  # so near 0, both powers are 1
 
     def log(self, a: Operand) -> str:
-        scaled = self._if(a, "olt", 1e-300, self.multiply(a, 2.0**64), a)
-        shifted = self._integer("add", self._as_integer(scaled), _bits(1.0) - _bits(math.sqrt(0.5)))
-        exponent = self._as_real(self._integer("or", self._integer("lshr", shifted, 52), _bits(2.0**52)))
-        exponent = self.subtract(exponent, self._if(a, "olt", 1e-300, 2.0**52 + 1023 + 64, 2.0**52 + 1023))
-        near_1 = self._as_real(self._integer("add", self._integer("and", shifted, 2**52 - 1), _bits(math.sqrt(0.5))))
+        numbers, root_half = self.format, self.format.bits(math.sqrt(0.5))
+        # The smallest numbers have no exponent of their own, so they are scaled up first.
+        is_tiny, unit = self._binary("fcmp olt", a, 2.0 ** (1 - numbers.bias)), 2.0**numbers.fraction
+        scaled = self._select(is_tiny, self.multiply(a, 2.0**64), a)
+        shifted = self._integer("add", self._as_integer(scaled), numbers.bits(1.0) - root_half)
+        exponent = self._integer("or", self._integer("lshr", shifted, numbers.fraction), numbers.bits(unit))
+        offset = self._select(is_tiny, unit + numbers.bias + 64, unit + numbers.bias)
+        exponent = self.subtract(self._as_real(exponent), offset)
+        near_1 = self._as_real(self._integer("add", self._integer("and", shifted, int(unit) - 1), root_half))
         ratio = self.divide(self.subtract(near_1, 1.0), self.add(near_1, 1.0))
-        series = self.multiply(ratio, self._polynomial(self.square(ratio), [2 / n for n in range(1, 23, 2)]))
+        terms = [2 / (2 * n + 1) for n in range(numbers.log_terms)]
+        series = self.multiply(ratio, self._polynomial(self.square(ratio), terms))
         usual = self._if(a, "oeq", math.inf, math.inf, self._call("fmuladd", exponent, math.log(2), series))
         return self._if(a, "ogt", 0.0, usual, self._if(a, "oeq", 0.0, -math.inf, math.nan))
 
@@ -191,18 +210,70 @@ class Writer:
         return self._if(b, "oeq", 0.0, 1.0, self._if(a, "olt", 0.0, of_negative, size))
 
     def _rounded(self, a: Operand) -> str:
-        return self._if(self.abs(a), "olt", 2.0**51, self.subtract(self.add(a, _ROUNDER), _ROUNDER), a)
+        rounder = self.format.rounder
+        return self._if(self.abs(a), "olt", rounder / 3, self.subtract(self.add(a, rounder), rounder), a)
+
+    def _scaled_tail(self, z: Operand) -> str:
+        """exp(z^2 / 2) P(Z > z), for z from 0 to 40."""
+        inverse = self.divide(1.0, self.add(z, _TAIL_CENTRE))
+        t = self.multiply(self.subtract(z, _TAIL_CENTRE), inverse)
+        return self.multiply(self._polynomial(t, _tail_polynomial(self.format.tail_degree)), inverse)
 
     def _tail(self, a: Operand) -> str:
         """The chance that a standard normal variable exceeds the magnitude."""
-        z = self._within(self.abs(a), 0.0, 40.0)
-        inverse = self.divide(1.0, self.add(z, _TAIL_CENTRE))
-        smooth = self._polynomial(self.multiply(self.subtract(z, _TAIL_CENTRE), inverse), _tail_polynomial())
-        return self.multiply(self.multiply(smooth, inverse), self.exp(self.multiply(self.square(z), -0.5)))
+        z = self._if(self.abs(a), "ogt", 40.0, 40.0, self.abs(a))
+        return self.multiply(self._scaled_tail(z), self.exp(self.multiply(self.square(z), -0.5)))
+
+    def _tail_point(self, tail: Operand) -> str:
+        """The magnitude that has this tail, by Halley's steps on its logarithm."""
+        log_tail = self.log(tail)
+        squared = self.multiply(log_tail, -2.0)
+        # The first guess is right for a tail of a half and for tiny ones, and within 0.07 between them.
+        z = self.sqrt(self.abs(self.subtract(squared, self.log(self._call("fmuladd", squared, 2 * math.pi, -4.71)))))
+        for _ in range(3):
+            scaled = self._scaled_tail(z)
+            excess = self.subtract(self._call("fmuladd", self.square(z), -0.5, self.log(scaled)), log_tail)
+            hazard = self.divide(1 / math.sqrt(2 * math.pi), scaled)
+            slope = self._call("fmuladd", self.multiply(excess, 0.5), self.subtract(hazard, z), hazard)
+            z = self.add(z, self.divide(excess, slope))
+        return self._if(tail, "oeq", 0.0, math.inf, z)
+
+    def _near_median(self, offset: Operand) -> str:
+        """The quantile of a half plus a small offset, as a series, which keeps the digits that the sum would lose."""
+        x = self.multiply(offset, math.sqrt(2 * math.pi))
+        return self.multiply(x, self._polynomial(self.square(x), [1, 1 / 6, 7 / 120, 127 / 5040, 4369 / 362880]))
+
+    def _quantile(self, offset: Operand, tail: Operand) -> str:
+        """Of a probability, given as its offset from a half and as its distance from the nearer of 0 and 1."""
+        size = self._tail_point(tail)
+        signed = self._if(offset, "olt", 0.0, self.negate(size), size)
+        return self._if(self.abs(offset), "olt", 0.015, self._near_median(offset), signed)
+
+    def ndtri(self, a: Operand) -> str:
+        return self._quantile(self.subtract(a, 0.5), self.min(a, self.subtract(1.0, a)))
+
+    def erfinv(self, a: Operand) -> str:
+        tail = self.multiply(self.subtract(1.0, self.abs(a)), 0.5)
+        return self.multiply(self._quantile(self.multiply(a, 0.5), tail), math.sqrt(0.5))
+
+    def truncate(self, z: Operand, lower: Operand, upper: Operand) -> str:
+        """The point that has as much of the probability between the bounds below it, as z has of the whole."""
+        below, above = self._both_tails(z)
+        left, right = (
+            self.add(self.multiply(of_lower, above), self.multiply(of_upper, below))
+            for of_lower, of_upper in zip(self._both_tails(lower), self._both_tails(upper), strict=True)
+        )
+        point = self.ndtri(self.min(left, right))
+        return self._if(left, "olt", right, point, self.negate(point))
+
+    def _both_tails(self, a: Operand) -> tuple[str, str]:
+        """The chances below and above."""
+        tail = self._if(a, "oeq", 0.0, 0.5, self._tail(a))
+        rest = self.subtract(1.0, tail)
+        return self._if(a, "ogt", 0.0, rest, tail), self._if(a, "ogt", 0.0, tail, rest)
 
     def ndtr(self, a: Operand) -> str:
-        tail = self._tail(a)
-        return self._if(a, "ogt", 0.0, self.subtract(1.0, tail), self._if(a, "oeq", 0.0, 0.5, tail))
+        return self._both_tails(a)[0]
 
     def erfc(self, a: Operand) -> str:
         return self.multiply(self.ndtr(self.multiply(a, -math.sqrt(2))), 2.0)
@@ -220,7 +291,8 @@ class Writer:
         return self._if(a, "ogt", 0.0, mended, plain)
 
 
+_HELPERS = ("emit", "real", "truth")
 OPERATIONS: dict[str, Callable[..., Operand]] = {
-    name: method for name, method in vars(Writer).items() if not name.startswith("_") and name != "emit"
+    name: method for name, method in vars(Writer).items() if not name.startswith("_") and name not in _HELPERS
 }
 """By the name of the formula's operation."""

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from lcma.formula.compiled.arithmetic import OPERATIONS, WIDTH
-from lcma.formula.compiled.kernel import Kernel
+from lcma.formula.compiled.arithmetic import OPERATIONS
+from lcma.formula.compiled.kernel import WIDTH, Kernel
 from lcma.formula.expr import Expr
 from lcma.formula.steps import Steps, needed_nodes
 

@@ -6,8 +6,11 @@ import numpy as np
 
 from lcma.arrays import Array
 from lcma.formula.compiled import machine
-from lcma.formula.compiled.arithmetic import DECLARATIONS, OPERATIONS, REALS, WIDTH, Operand, Writer, real
+from lcma.formula.compiled.arithmetic import OPERATIONS, Operand, Writer
+from lcma.formula.compiled.formats import DOUBLE
 from lcma.formula.expr import Expr
+
+WIDTH, REALS = DOUBLE.lanes, DOUBLE.reals
 
 
 class Kernel:
@@ -16,7 +19,8 @@ class Kernel:
     def __init__(self, nodes: Sequence[Expr], inputs: dict[Expr, bool], outputs: Sequence[Expr]) -> None:
         compiler = machine.compiler()
         assert compiler is not None
-        self._function, self._outputs = compiler.function(_text(nodes, inputs, outputs)), len(outputs)
+        text = _text(nodes, inputs, outputs)
+        self._function, self._outputs = compiler.function(text, lambda: text), len(outputs)
 
     def __call__(self, inputs: Sequence[Array], rows: int, columns: int) -> Array:
         """(outputs, rows, columns). An input is of floats, (1 or rows, 1 or columns), with each row in one piece.
@@ -61,9 +65,9 @@ def _text(nodes: Sequence[Expr], inputs: dict[Expr, bool], outputs: Sequence[Exp
     for node in nodes:
         known[node] = OPERATIONS[node.op.name](writer, *(known[a] if a.number is None else a.number for a in node.args))
     for i, node in enumerate(outputs, len(inputs)):
-        writer.lines.append(f"store {REALS} {real(known[node])}, ptr {place(i)}, align 8")
+        writer.lines.append(f"store {REALS} {writer.real(known[node])}, ptr {place(i)}, align 8")
     lines = [
-        *DECLARATIONS,
+        *DOUBLE.declarations,
         f"define void @{machine.NAME}(ptr %table) #0 {{",
         "entry:",
         *entry,
@@ -87,6 +91,6 @@ def _text(nodes: Sequence[Expr], inputs: dict[Expr, bool], outputs: Sequence[Exp
         "done:",
         "ret void",
         "}",
-        'attributes #0 = { nounwind "no-stack-arg-probe" "min-legal-vector-width"="512" }',
+        machine.ATTRIBUTES,
     ]
     return "\n".join(lines)

@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import os
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from lcma import cache
 
 NAME = "kernel"
+ATTRIBUTES = 'attributes #0 = { nounwind "no-stack-arg-probe" "min-legal-vector-width"="512" }'
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 
 
@@ -27,12 +29,13 @@ class _Compiler:
         self._identity = repr([llvmlite.__version__, binding.get_process_triple(), processor])
         self._loaded: dict[str, Any] = {}
 
-    def function(self, text: str) -> Callable[[int], None]:
-        name = "k" + hashlib.sha256((self._identity + text).encode()).hexdigest()[:32]
+    def function(self, key: str, text: Callable[[], str]) -> Callable[[int], None]:
+        """The `key` must tell all that the text depends on. The text is written only if the key is new here."""
+        name = "k" + hashlib.sha256((self._identity + key).encode()).hexdigest()[:32]
         if name not in self._loaded:
             code = cache.read(name)
             if code is None:
-                module = self._binding.parse_assembly(text.replace(f"@{NAME}(", f"@{name}("))
+                module = self._binding.parse_assembly(text().replace(f"@{NAME}(", f"@{name}("))
                 module.triple, module.data_layout = self._machine.triple, str(self._machine.target_data)
                 cache.write(name, code := self._machine.emit_object(module))
             self._engine.add_object_file(self._binding.ObjectFileRef.from_data(code))
@@ -41,9 +44,13 @@ class _Compiler:
         return self._loaded[name]
 
 
-@lru_cache
 def compiler() -> _Compiler | None:
-    """None where this machine cannot run code that a program has made."""
+    """None where this machine cannot run code that a program has made, or the user has asked for NumPy."""
+    return None if os.environ.get("LCMA_COMPILE") == "0" else _started()
+
+
+@lru_cache
+def _started() -> _Compiler | None:
     try:
         return _Compiler()
     except (ImportError, OSError, RuntimeError):

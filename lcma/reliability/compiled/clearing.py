@@ -1,0 +1,219 @@
+"""Clear the design points that have no rival, so that only the others take the general way of `form.solve`.
+
+A point is cleared if every probe finds the margin that it should, and every restart that `form.solve` would make comes
+back to it. These tests are yes or no, so they run in single precision, which is four times as fast. A test that is too
+close to call in so few digits leaves the point uncleared.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcma.formula.compiled.code import Code, Variables
+from lcma.formula.expr import Expr, Value
+from lcma.formula.ops import absolute, all_of, any_of, equal, exp, is_not, log, maximum, minimum, ndtr, sqrt, where
+from lcma.reliability.compiled.iteration import steps
+from lcma.reliability.compiled.margin import Form, Margin, Vector, dot, minus, scaled
+from lcma.reliability.steering import (
+    ALONG,
+    BEYOND,
+    FAR_ITERATIONS,
+    FARTHEST,
+    INSIDE,
+    REACH,
+    ROUGH_STEP,
+    SIDEWAYS_LOSS,
+    TURN,
+)
+
+_CLOSE = 2e-3  # in units of beta: a margin that is nearer than this to a threshold is too close to call
+_NOISE = 2e-4  # likewise: the rounding error that the margin may show beside the design point
+_LEAST_RADIUS = 0.1  # nearer the origin, the probes lie too close together
+_SETTLED = 0.02  # the step at which a branch's design point is known well enough to tell which side it is on
+_STILL_TO_MOVE = 10  # times its last change: how far a gap may yet move, at worst
+
+
+@dataclass(frozen=True)
+class Kink:
+    """What the routine needs of a `Switch`."""
+
+    is_jump: bool
+    allowance: float | None
+    """See `steering.allowance`."""
+    exposing_sides: tuple[int, ...]
+
+
+def write_clearing(code: Code, form: Form, held_form: Form | None, kinks: tuple[Kink, ...]) -> None:
+    """It reads the arguments of the margin, whose last formulas are the gaps, then beta, the gradient's norm and alpha,
+    and then the arguments of the held margin, which start with the sides. It gives whether the point is cleared, and
+    the curvature's error."""
+    margin = form.read(code)
+    beta, gradient_norm, *alpha = code.inputs(2 + form.size)
+    point = _Point(code, margin, beta, gradient_norm, alpha)
+    point.require(point.radius > _LEAST_RADIUS)
+    curvature_error = point.probe_turned()
+    point.probe_along()
+    point.restart_sideways(point.probe_axes())
+    if held_form is not None:
+        _Branches(point, held_form.read(code), kinks).follow_all()
+    code.results(point.is_clear.value, curvature_error)
+
+
+class _Point:
+    """A design point and its probes. They are those of `probes.py`, where the reasons are."""
+
+    def __init__(self, code: Code, margin: Margin, beta: Expr, gradient_norm: Expr, alpha: Vector) -> None:
+        self.code, self.margin, self.gradient_norm = code, margin, gradient_norm
+        self.side, self.radius = where(beta < 0, -1, 1), absolute(beta)
+        self.alpha, self.direction, self.u = alpha, scaled(alpha, self.side), scaled(alpha, beta)
+        self.is_clear: Variables = code.variables(1)
+        self.scale = self.side / gradient_norm
+        self.at_origin = self.room(margin.origin)
+        for value in (self.radius, self.at_origin, *self.direction, *self.u):
+            code.computed(value)
+
+    def room(self, u: Vector) -> Value:
+        """The margin in units of beta, above 0 on the origin's side of the surface."""
+        return self.scale * self.margin.value(u)
+
+    def require(self, *tests: Value) -> None:
+        self.is_clear.set(all_of(self.is_clear.value, *tests))
+
+    def probe_turned(self) -> Value:
+        """Returns the curvature's error."""
+        radius, fall = self.radius, 1 - math.cos(TURN)
+        mills_ratio = _mills_ratio(radius)
+        to_plane, to_factor = 1 / (radius * fall), 2 * fall * mills_ratio / (radius * math.sin(TURN) ** 2)
+        for value in (to_plane, to_factor):
+            self.code.computed(value)
+        log_factor = self.code.variables(0)
+        with self.code.for_rows(np.eye(self.margin.form.size)) as axis:
+            along = dot(axis, self.direction)
+            is_idle = along**2 > 1 - 1e-6
+            across = radius * math.sin(TURN) / sqrt(maximum(1 - along**2, 1e-6))
+            centre = scaled(self.u, math.cos(TURN))
+            offset = scaled(minus(axis, scaled(self.direction, along)), across)
+            factors = []
+            for sign in (1, -1):
+                room = self.room(minus(centre, scaled(offset, sign)))
+                self.require(room > _CLOSE, any_of(is_idle, (room - _CLOSE) * to_plane > 0.5))
+                bend = where(is_idle, 0, (room * to_plane - 1) * to_factor)
+                factors.append(1 / sqrt(minimum(maximum(1 + bend, 0.1), 100)))
+            log_factor.set(log_factor.value + (1 - along**2) * log(sum(factors) * 0.5))
+        return self.side * log_factor.value / mills_ratio
+
+    def probe_along(self) -> None:
+        self.require(self.at_origin > _CLOSE)
+        with self.code.for_rows(ALONG[ALONG != 0, None]) as (fraction,):
+            self.require(self.room(scaled(self.u, fraction)) > _CLOSE)
+        # The margin just beyond the point is known from double precision, so it tells whether single will do.
+        self.require(absolute(self.room(scaled(self.direction, self.radius + BEYOND)) + BEYOND) < _NOISE)
+
+    def probe_axes(self) -> Vector:
+        """Returns the margin that each axis loses, signed by the direction in which it does."""
+        losses = []
+        for axis in np.eye(self.margin.form.size).tolist():
+            above, below = (self.room(scaled(axis, sign * INSIDE * self.radius)) for sign in (1, -1))
+            self.require(above > _CLOSE, below > _CLOSE)
+            upwards, downwards = self.at_origin - above, self.at_origin - below
+            losses.append(where(upwards > downwards, maximum(upwards, 0), -maximum(downwards, 0)))
+        return losses
+
+    def restart_sideways(self, losses: Vector) -> None:
+        direction = minus(losses, scaled(self.alpha, dot(losses, self.alpha)))
+        start = scaled(direction, self.radius / sqrt(dot(direction, direction)))
+        self.restart(start, self.room(start) < (1 - SIDEWAYS_LOSS) * self.at_origin + _CLOSE, math.inf)
+
+    def restart(self, start: Vector, is_wanted: Value, reach: Value) -> None:
+        """Where it is wanted, the iteration must come back to the design point."""
+        is_away = self.code.variables(is_wanted)
+        with steps(self.code, self.margin, start, all_of(is_wanted, self.is_clear.value)) as step:
+            is_away.set(0, where=all_of(step.is_active, step.has_returned(self.u)))
+            has_settled = any_of(step.is_shorter(_SETTLED), all_of(step.is_far(reach), step.is_shorter(ROUGH_STEP)))
+            step.stop(any_of(step.has_returned(self.u), has_settled))
+        self.require(is_not(is_away.value))
+
+
+def _mills_ratio(radius: Value) -> Value:
+    """The normal density over its tail. Far out both are too small for single precision, and a series holds."""
+    plain = exp(-0.5 * radius**2) / (math.sqrt(2 * math.pi) * ndtr(-radius))
+    return where(radius < 8, plain, radius + 1 / radius - 2 / radius**3 + 10 / radius**5)
+
+
+class _Branches:
+    """The first generation of `branches.py`. None of them may have a point to offer, or a second generation."""
+
+    def __init__(self, point: _Point, held: Margin, kinks: tuple[Kink, ...]) -> None:
+        self.point, self.code, self.held, self.kinks = point, point.code, held, kinks
+        self.reach = minimum(point.radius, FARTHEST) + REACH
+        self.sides = [where(gap < 0, 1, -1) for gap in self._gaps(point.margin.mix(point.u))]
+        self.can_turn = self._can_turn()
+        for value in (*self.sides, *self.can_turn):
+            self.code.computed(value)
+
+    def _gaps(self, z: Vector) -> list[Expr]:
+        return self.point.margin.formulas(z)[-len(self.kinks) :]
+
+    def _can_turn(self) -> list[Value]:
+        axes = np.eye(self.held.form.size).tolist()
+        at_origin = self._gaps(self.held.origin)
+        on_axes = [[self._gaps(scaled(axis, sign * self.reach)) for sign in (1, -1)] for axis in axes]
+        result: list[Value] = []
+        for number, (kink, gap) in enumerate(zip(self.kinks, at_origin, strict=True)):
+            if kink.allowance is None:
+                result.append(1)
+                continue
+            changes = [
+                [(gap - moved[number]) * where(gap < 0, -1, 1) for moved in both]
+                for both in on_axes
+                if both[0][number] is not gap
+            ]
+            movement = sum(maximum(*both, 0) for both in changes)
+            result.append(is_not(kink.allowance * (1 + _CLOSE) * movement < absolute(gap)))
+        return result
+
+    def follow_all(self) -> None:
+        """Each switch is turned; or, if it takes others to expose it, also left on its side while those turn."""
+        count = len(self.kinks)
+        rows = [
+            [kink.is_jump, turn, *np.eye(count)[number], *kink.exposing_sides]
+            for number, kink in enumerate(self.kinks)
+            for turn in ((-1, 1) if any(kink.exposing_sides) else (-1,))
+        ]
+        with self.code.for_rows(np.array(rows, float)) as (is_jump, turn, *rest):
+            is_own, exposing = rest[:count], rest[count:]
+            held = [
+                where(own, turn * side, needed) for own, side, needed in zip(is_own, self.sides, exposing, strict=True)
+            ]
+            turns = [own * side < 0 for own, side in zip(held, self.sides, strict=True)]
+            is_stuck = any_of(*(all_of(t, is_not(can)) for t, can in zip(turns, self.can_turn, strict=True)))
+            is_wanted = all_of(self.point.is_clear.value, dot(is_own, self.can_turn), any_of(*turns), is_not(is_stuck))
+            with self.code.if_any(is_wanted):
+                self._follow(held, is_jump, is_wanted)
+
+    def _follow(self, held: Vector, is_jump: Value, is_wanted: Value) -> None:
+        point, code, margin = self.point, self.code, self.held.starting_with(held)
+        has_no_point = point.scale * margin.value(margin.origin) < -_CLOSE
+        ended, before = (code.variables(*[math.nan] * margin.form.size) for _ in range(2))
+        with steps(code, margin, margin.origin, all_of(is_wanted, is_not(has_no_point))) as step:
+            is_far = step.is_far(self.reach)
+            is_settled = any_of(step.is_shorter(_SETTLED), all_of(is_far, step.is_shorter(ROUGH_STEP)))
+            ended.set(*step.target, where=all_of(step.is_active, is_settled))
+            before.set(*step.start, where=step.is_active)
+            step.stop(any_of(is_settled, all_of(is_far, step.number >= FAR_ITERATIONS)))
+
+        u = ended.values
+        gaps, earlier_gaps = (self._gaps(margin.mix(own)) for own in (u, before.values))
+        is_off_its_branch = any_of(
+            *(
+                side * gap > _STILL_TO_MOVE * absolute(gap - earlier)
+                for side, gap, earlier in zip(held, gaps, earlier_gaps, strict=True)
+            )
+        )
+        is_last = is_not(any_of(*(all_of(equal(side, 0), can) for side, can in zip(held, self.can_turn, strict=True))))
+        is_beyond_reach = all_of(sqrt(dot(u, u)) > self.reach + _SETTLED, any_of(is_off_its_branch, is_last))
+        # At a jump, a branch without a point of its own has a corner, which only the general way can find.
+        is_hidden = all_of(is_off_its_branch, point.room(u) < -_CLOSE, is_not(is_jump))
+        point.require(any_of(is_not(is_wanted), all_of(has_no_point, is_not(is_jump)), is_beyond_reach, is_hidden))
+        point.restart(u, all_of(is_wanted, is_hidden, is_not(is_beyond_reach)), self.reach)
