@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from lcma.arrays import Array
 from lcma.evaluate.doubt import MATTERS, component_errors
-from lcma.evaluate.joint import JointSampler
+from lcma.evaluate.joint import Joint, JointSampler
 from lcma.evaluate.lifecycle import Lifecycle
-from lcma.evaluate.modes import Solved, take_solved
 from lcma.evaluate.states import Cases
-from lcma.reliability.sampling import Estimate
+from lcma.reliability.draws import StoredDraws
+from lcma.reliability.sampling import Estimate, Precision, Run
 from lcma.reliability.structure import Structure, series
 from lcma.reliability.system import Margins, system_index
 
@@ -43,11 +43,16 @@ class Comparison(NamedTuple):
         return bool(matters and not abs(self.difference) < TOLERANCE - _ERRORS[-1])
 
 
+Look: TypeAlias = Callable[[Precision], Estimate]
+
+
 class Checker:
     def __init__(self, life: Lifecycle) -> None:
         self.life, own = life, life.method.precision
         quick = replace(own, cov=0.0, seed=own.seed + 1, batch=2000, most=300_000)
-        self.samplers = [JointSampler(life.modes, replace(quick, beta=error), thorough=False) for error in _ERRORS]
+        self._looks = [replace(quick, beta=error) for error in _ERRORS]
+        self._sampler = JointSampler(life.modes, quick, thorough=False)
+        self._known: dict[tuple[object, ...], Look] = {}
 
     def compare(self, cases: Cases, are_decisive: Iterable[bool]) -> Iterator[list[Comparison]]:
         """For each case: the system, the components in doubt and, in a decisive case, the weakest ones."""
@@ -55,13 +60,23 @@ class Checker:
         solved = self.life.modes.solve(cases)
         betas, errors = safety.component_betas(cases, solved), component_errors(safety, solved)
         system = self.life.beta(cases) if self._has_system else np.full(len(cases), np.nan)
+
+        @cache
+        def joints(structure: Structure) -> list[Joint]:
+            return list(self._sampler.joints(structure, cases, solved))
+
+        def look_at(row: int, structure: Structure) -> Look:
+            return self._look_at(joints(structure)[row])
+
         for row, is_decisive in enumerate(are_decisive):
-            case, own = cases.take(np.array([row])), take_solved(solved, np.array([row]))
-            found = [] if np.isnan(system[row]) else [self._of_system(system[row], case, own)]
+            found = []
+            if not np.isnan(system[row]):
+                look = self._at_system(cases.take(np.array([row])), partial(look_at, row))
+                found.append(self._compared(None, system[row], look))
             own_errors = {c: error[row] for c, error in errors.items()}
             for c in _worth_sampling(betas[:, row], own_errors, _COMPONENTS if is_decisive else int(not found)):
-                sample = partial(_of_structure, series(safety.groups[c]), case, own)
-                found.append(self._compared(self.life.model.names[c], betas[c, row], sample))
+                look = look_at(row, series(safety.groups[c]))
+                found.append(self._compared(self.life.model.names[c], betas[c, row], look))
             yield found
 
     @property
@@ -71,30 +86,41 @@ class Checker:
         is_classical = self.life.method.system != "exact" and len(self.life.modes.all) > 1
         return safety.system is not None and (len(safety.groups) > 1 or is_classical)
 
-    def _of_system(self, beta: float, case: Cases, solved: Solved) -> Comparison:
-        if self.life.model.dependence is None:
-            return self._compared(None, beta, partial(_of_structure, self.life.safety.over_modes, case, solved))
-        return self._compared(None, beta, partial(self._of_correlated_components, case, solved))
+    def _look_at(self, joint: Joint) -> Look:
+        """A second look goes on from the first."""
 
-    def _of_correlated_components(self, case: Cases, solved: Solved, sampler: JointSampler) -> Estimate:
+        @cache
+        def run() -> Run:
+            margin = joint.quick_margin() if self.life.method.is_compiled else joint.margin
+            return Run(margin, joint.centres(), self._looks[0], StoredDraws(self._looks[0].seed))
+
+        @cache
+        def look(goal: Precision) -> Estimate:
+            return joint.estimate(lambda: run().until(goal))
+
+        return self._known.setdefault(joint.key, look)
+
+    def _at_system(self, case: Cases, look_at: Callable[[Structure], Look]) -> Look:
         """Where `dependence` is a number, the system has no limit state of its own, and follows from its components."""
-        safety = self.life.safety
-        parts = [_of_structure(series(modes), case, solved, sampler) for modes in safety.groups.values()]
-        betas = np.array([[part.beta] for part in parts])
-        rho = self.life.formulas.of_bridge(self.life.model.dependence, case)
-        beta = np.nan if np.isnan(betas).any() else system_index(safety.over_components, Margins(betas, rho))[0]
-        return Estimate(beta, max(part.cov for part in parts), np.zeros(0))
+        safety, dependence = self.life.safety, self.life.model.dependence
+        if dependence is None:
+            return look_at(safety.over_modes)
 
-    def _compared(self, name: str | None, beta: float, sample: Callable[[JointSampler], Estimate]) -> Comparison:
-        for sampler in self.samplers:
-            found = Comparison(name, beta, sample(sampler))
+        def look(goal: Precision) -> Estimate:
+            parts = [look_at(series(modes))(goal) for modes in safety.groups.values()]
+            betas = np.array([[part.beta] for part in parts])
+            rho = self.life.formulas.of_bridge(dependence, case)
+            beta = np.nan if np.isnan(betas).any() else system_index(safety.over_components, Margins(betas, rho))[0]
+            return Estimate(beta, max(part.cov for part in parts), np.zeros(0))
+
+        return look
+
+    def _compared(self, name: str | None, beta: float, look: Look) -> Comparison:
+        for goal in self._looks:
+            found = Comparison(name, beta, look(goal))
             if not abs(abs(found.difference) - TOLERANCE) < 2 * _ERRORS[0]:
                 break
         return found
-
-
-def _of_structure(structure: Structure, case: Cases, solved: Solved, sampler: JointSampler) -> Estimate:
-    return sampler.estimates(structure, case, solved)[0]
 
 
 def _worth_sampling(betas: Array, errors: dict[int, float], weakest: int) -> list[int]:

@@ -1,17 +1,20 @@
 """Sample several failure modes of one bridge together, with their true limit states and all their variables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
-from lcma.arrays import Array
-from lcma.evaluate.modes import Modes, Normal, Solved, owner, take_solved
+from lcma.arrays import Array, blocks
+from lcma.evaluate.modes import Modes, Normal, Solved, owner
+from lcma.evaluate.solver import ModeSolution
 from lcma.evaluate.states import Cases
 from lcma.probability import nataf
-from lcma.reliability import sampling
-from lcma.reliability.form import centres
+from lcma.reliability import sampling, search
+from lcma.reliability.branches import Points
+from lcma.reliability.compiled.joint import compiled_margin
+from lcma.reliability.form import branch_centres, with_branches
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.methods import is_certain, reconciled
 from lcma.reliability.sampling import Estimate, Precision
@@ -19,6 +22,7 @@ from lcma.reliability.structure import Structure, links, margin, members, rewrit
 from lcma.reliability.system import Margins, design_points, system_index
 
 _SEARCHED_MODES = 4  # the weakest modes in series, whose other design points are searched for
+_TOGETHER = 256  # cases that are set up at a time
 _RIVAL_REACH = 2.0  # a rival design point this much beyond the system's own adds nothing
 
 
@@ -32,57 +36,101 @@ class JointSampler:
     def estimates(self, structure: Structure, cases: Cases, solved: Solved) -> list[Estimate]:
         """The estimate for a structure of modes in each case."""
         found = []
-        for row in np.arange(len(cases))[:, None]:
-            joint = self._joint(structure, cases.take(row), take_solved(solved, row), ())
+        for joint in self.joints(structure, cases, solved):
             if joint.key not in self._known:
-                self._known[joint.key] = joint.estimate(self.precision)
+                self._known[joint.key] = joint.estimate(partial(self._sampled, joint))
             found.append(self._known[joint.key])
         return found
+
+    def _sampled(self, joint: "Joint") -> Estimate:
+        return sampling.estimate(joint.margin, joint.centres(), self.precision)
 
     def failures(
         self, structure: Structure, case: Cases, solved: Solved, normals: Sequence[Normal]
     ) -> tuple[Array, Array]:
         """Relative weights of points at which the structure fails, and these normal variables there."""
-        joint = self._joint(structure, case, solved, normals)
+        (joint,) = self.joints(structure, case, solved, normals)
         weights, u = sampling.failures(joint.margin, joint.centres(), self.precision)
         return weights, joint.root[: len(normals)] @ u
 
-    def _joint(self, structure: Structure, case: Cases, solved: Solved, first: Sequence[Normal]) -> "_Joint":
+    def joints(
+        self, structure: Structure, cases: Cases, solved: Solved, first: Sequence[Normal] = ()
+    ) -> Iterator["Joint"]:
+        """The structure in each case, with these normal variables before the others."""
         used = members(structure)
         local = rewrite(structure, used.index)
         assert not isinstance(local, bool)
-        problems, names = [], []
-        for mode in used:
-            component = self.modes.all[mode][0]
-            ((_, expansion),) = self.modes.formulas.by_variant(component, case.states[component])
+        for block in blocks(len(cases), _TOGETHER):
+            some = cases.take(block)
+            by_mode = [self._members(mode, some, solved[mode].take(block)) for mode in used]
+            for row, parts in enumerate(zip(*by_mode, strict=True)):
+                normals = list(dict.fromkeys([*first, *(normal for part in parts for normal in part.normals)]))
+                places = [[normals.index(normal) for normal in part.normals] for part in parts]
+                pairs = self.modes.pairs(set(normals), some.take(np.array([row])))
+                rhos = {(normals.index(a), normals.index(b)): rho for a, b, rho in pairs}
+                yield Joint(local, parts, places, len(normals), rhos, self.thorough)
+
+    def _members(self, mode: int, cases: Cases, solved: ModeSolution) -> list["_Member"]:
+        component, found = self.modes.all[mode][0], dict[int, _Member]()
+        has_rival = np.isnan(solved.distance) | np.isfinite(solved.rival_distance)
+        linear_beta = np.where(np.isnan(solved.distance), solved.beta, solved.distance)
+        for rows, expansion in self.modes.formulas.by_variant(component, cases.states[component]):
             solver = self.modes.solver(mode, expansion)
-            problems.append(solver.problems(case.bridge, case.states[component])[0])
-            names.append([owner(component, name) for name in solver.written.normals])
-        normals = list(dict.fromkeys([*first, *(normal for own in names for normal in own)]))
-        places = [[normals.index(normal) for normal in own] for own in names]
-        pairs = {(normals.index(a), normals.index(b)): rho for a, b, rho in self.modes.pairs(set(normals), case)}
-        loadings = np.zeros((len(used), len(normals)))
-        for row, mode in enumerate(used):
-            loadings[row, places[row]] = [solved[mode].loading[solved[mode].normals.index(n), 0] for _, n in names[row]]
-        distance = np.array([solved[mode].distance[0] for mode in used])
-        beta = np.array([solved[mode].beta[0] for mode in used])
-        has_rival = np.isnan(distance) | np.isfinite([solved[mode].rival_distance[0] for mode in used])
-        linear_beta = np.where(np.isnan(distance), beta, distance)
-        return _Joint(local, problems, places, pairs, linear_beta, loadings, has_rival, self.thorough)
+            problems = solver.problems(cases.bridge[rows], cases.states[component, rows])[0]
+            normals = [owner(component, name) for name in solver.written.normals]
+            loadings = solved.loading[[solved.normals.index(name) for name in solver.written.normals]]
+            on_branches = cache(partial(branch_centres, problems))  # for all these cases it takes as long as for one
+            for place, row in enumerate(rows.tolist()):
+                problem = problems.take(np.array([place]))
+                found[row] = _Member(
+                    problem, normals, linear_beta[row], loadings[:, row], has_rival[row], on_branches, place
+                )
+        return [found[row] for row in range(len(cases))]
 
 
 @dataclass(frozen=True)
-class _Joint:
+class _Member:
+    """One failure mode in one case."""
+
+    problem: Problems
+    normals: list[Normal]
+    beta: float
+    loading: Array
+    has_rival: bool
+    branches_of_batch: Callable[[], Points]
+    place_in_batch: int
+
+    def centres(self, is_searched: bool) -> Array:
+        points = self.branches_of_batch()
+        found = next(search.centres(self.problem)) if is_searched else np.zeros((0, self.problem.size))
+        return with_branches(found, points.u[:, points.rows == self.place_in_batch])
+
+
+@dataclass(frozen=True)
+class Joint:
     """A structure of modes in one case. `places` are each mode's variables among all, which `pairs` correlate."""
 
     structure: Structure
-    problems: list[Problems]
+    parts: Sequence[_Member]
     places: list[list[int]]
+    size: int
     pairs: dict[tuple[int, int], Array]
-    beta: Array
-    loadings: Array
-    has_rival: Array
     thorough: bool
+
+    @cached_property
+    def problems(self) -> list[Problems]:
+        return [part.problem for part in self.parts]
+
+    @cached_property
+    def beta(self) -> Array:
+        return np.array([part.beta for part in self.parts])
+
+    @cached_property
+    def loadings(self) -> Array:
+        loadings = np.zeros((len(self.parts), self.size))
+        for row, part, places in zip(loadings, self.parts, self.places, strict=True):
+            row[places] = part.loading
+        return loadings
 
     @cached_property
     def key(self) -> tuple[object, ...]:
@@ -94,20 +142,19 @@ class _Joint:
 
     @cached_property
     def root(self) -> Array:
-        size = self.loadings.shape[1]
-        return nataf.square_root(nataf.matrices(size, self.pairs))[0][0] if self.pairs else np.eye(size)
+        return nataf.square_root(nataf.matrices(self.size, self.pairs))[0][0] if self.pairs else np.eye(self.size)
 
     def _margins(self, u: Array) -> Array:
         z = self.root @ u if self.pairs else u
         values = np.empty((len(self.problems), u.shape[1]))
         for row, problem, place in zip(values, self.problems, self.places, strict=True):
-            row[:] = problem.formula.value(*(z[i] for i in place), *problem.fixed)[0]
+            row[:] = problem.formula.sampled_value(*(z[i] for i in place), *problem.fixed)[0]
         return values
 
     @cached_property
     def _scale(self) -> Array:
         """About two standard deviations of each margin, so that margins in different units compare."""
-        pilot = self._margins(np.random.default_rng(0).standard_normal((len(self.root), 200)))
+        pilot = self._margins(_pilot(self.size))
         low, high = np.sort(np.nan_to_num(pilot), axis=1)[:, [32, 168]].T
         return np.where(high > low, high - low, 1)[:, None]
 
@@ -117,6 +164,13 @@ class _Joint:
         result = margin(self.structure, np.where(undefined, -np.inf, values))
         return np.where((result == -np.inf) & undefined.any(axis=0), np.nan, result)
 
+    def quick_margin(self) -> Callable[[Array], Array]:
+        """`margin` as machine code, where that can be made. It differs in the last digits."""
+        compiled = compiled_margin(self.structure, self.problems, self.places, self.size, self._scale)
+        if compiled is None:
+            return self.margin
+        return (lambda u: compiled(self.root @ u)) if self.pairs else compiled
+
     def centres(self) -> Array:
         """The design points of the linear margins' cut sets, and those that the modes' other design points give."""
         beta, alpha = np.clip(self.beta, -60, 60), self.loadings @ self.root
@@ -125,11 +179,13 @@ class _Joint:
         in_series = sorted((link for link in links(self.structure) if isinstance(link, int)), key=beta.__getitem__)
         rival_beta, rival_alpha = beta.copy(), alpha.copy()
         for mode, problem in enumerate(self.problems):
-            is_searched = mode in in_series[:_SEARCHED_MODES] and (self.thorough or self.has_rival[mode])
+            is_searched = mode in in_series[:_SEARCHED_MODES] and (self.thorough or self.parts[mode].has_rival)
             is_redundant = mode not in in_series
             if not problem.size or not (is_searched or (is_redundant and problem.formula.switches)):
                 continue
-            (points,) = centres(problem, thorough=is_searched and self.thorough)
+            points = self.parts[mode].centres(is_searched and self.thorough)
+            if not len(points):
+                continue
             lifted = (np.linalg.pinv(self.root[self.places[mode]]) @ problem.mix(points.T[:, :, None])[:, :, 0]).T
             others = lifted[np.linalg.norm(lifted - alpha[mode] * beta[mode], axis=1) > 0.3]
             distance = np.linalg.norm(others, axis=1)
@@ -141,16 +197,22 @@ class _Joint:
             known.append(design_points(self.structure, rival_beta, rival_alpha))
         return np.concatenate(known)
 
-    def estimate(self, precision: Precision) -> Estimate:
-        size = len(self.root)
+    def estimate(self, sample: Callable[[], Estimate]) -> Estimate:
+        """It calls `sample` unless the answer is plain."""
+        size = self.size
         if np.isnan(self.beta).any() or np.isnan(self.root).any():
             return Estimate(np.nan, np.nan, np.zeros(size))
         if not size or is_certain(margin(self.structure, self.beta)):
             return Estimate(float(margin(self.structure, self.beta)), 0.0, np.zeros(size))
-        found = sampling.estimate(self.margin, self.centres(), precision)
+        found = sample()
         if np.isinf(found.beta):  # members that can each fail may be unable to fail together
             alpha = self.loadings @ self.root
             matrix = alpha @ alpha.T
             np.fill_diagonal(matrix, 1)
             return reconciled(found, system_index(self.structure, Margins(self.beta[:, None], matrix[:, :, None]))[0])
         return found
+
+
+@lru_cache(maxsize=64)
+def _pilot(size: int) -> Array:
+    return np.random.default_rng(0).standard_normal((size, 200))

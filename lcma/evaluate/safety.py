@@ -135,12 +135,13 @@ class _Block:
         self.groups, self.method, self.dependence = safety.groups, safety.method, safety.model.dependence
         beta = np.array([mode.beta for mode in solved])
         is_lost = np.isnan(beta)
-        self.margins = Margins(beta, 0.0)
+        correlation: float | Array = 0.0
         if len(solved) > (1 if self.dependence is None else len(self.groups)):  # then correlations of modes matter
-            self.margins = Margins(beta, safety.modes.correlation(cases, solved))
-            is_lost |= np.isnan(self.margins.correlation).any(axis=0)
+            correlation = safety.modes.correlation(cases, solved)
+            is_lost |= np.isnan(correlation).any(axis=0)
         if is_lost.any():
-            self.margins = Margins(np.where(is_lost, np.inf, beta), np.nan_to_num(self.margins.correlation))
+            beta, correlation = np.where(is_lost, np.inf, beta), np.nan_to_num(correlation)
+        self.margins = Margins(beta, correlation, self.method.is_compiled)
         self.cov = np.array([mode.cov for mode in solved])
         self.is_lost = np.array([is_lost[modes].any(axis=0) for modes in self.groups.values()])
 
@@ -185,7 +186,11 @@ class _Block:
         rho: float | Array | None = self.dependence.number
         if rho is None:
             rho = self.safety.modes.formulas.of_bridge(self.dependence, self.cases)
-        return self.safety.over_components, Margins(self._of_groups[0], rho), self._of_groups[1]
+        return (
+            self.safety.over_components,
+            Margins(self._of_groups[0], rho, self.method.is_compiled),
+            self._of_groups[1],
+        )
 
     def _by_component(self, values: Array, is_lost: Array) -> Array:
         whole = np.full((len(self.safety.model.components), len(self.cases)), np.nan)

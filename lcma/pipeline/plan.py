@@ -11,7 +11,7 @@ from lcma.formula.expr import Expr
 from lcma.model.evidence import has_findings
 from lcma.model.fleet import Aspect, Fleet
 from lcma.model.model import names_in
-from lcma.pipeline.shards import shards, size_of_bridge, split
+from lcma.pipeline.shards import is_worth_compiling, shards, size_of_bridge, split
 from lcma.pipeline.stages import (
     calls,
     check,
@@ -112,8 +112,11 @@ class Plan:
     def _is_searched(self, fleet: Fleet) -> bool:
         return any(p.searches_each_bridge and not p.lacking(fleet.model) for p in self.study.policies.values())
 
-    def _method(self, fleet: Fleet) -> Method:
-        return self.study.method if fleet.model.modes else Method(system=self.study.method.system)
+    def _method(self, shard: _Shard) -> Method:
+        method, whole = self.study.method, self.study.fleets[shard.scenario, shard.model]
+        if not whole.model.modes:
+            return Method(system=method.system)
+        return replace(method, is_compiled=is_worth_compiling(whole))
 
     def _priced(self, view: Fleet) -> dict[str, list[Task]]:
         return {"closures": self.closures if view.reads_closures else []}
@@ -126,7 +129,7 @@ class Plan:
         return {} if policy.lacking(fleet.model) else policy.formulas(fleet.parameters, self.study.source)
 
     def _without_maintenance(self, shard: _Shard) -> None:
-        fleet, method = shard.fleet, self._method(shard.fleet)
+        fleet, method = shard.fleet, self._method(shard)
         if not fleet.model.origin.is_generated:
             view = fleet.view(Aspect.VARIABLES)
             self.tasks.append(shard.task(inputs.STAGE, {"fleet": view, "scenario": shard.scenario}, self._priced(view)))
@@ -148,7 +151,7 @@ class Plan:
         network = Network(
             scenario=scenario,
             shards=[
-                ShardOfNetwork(s.fleet, self._method(s.fleet), s.size, self._formulas(policy, s.fleet), self.closures)
+                ShardOfNetwork(s.fleet, self._method(s), s.size, self._formulas(policy, s.fleet), self.closures)
                 for s in everywhere
             ],
             discount_rate=study.discount_rate,
@@ -172,7 +175,7 @@ class Plan:
         view = fleet.view(aspects, actions, policy.variables | names_in(formulas.values()))
         args = {
             "fleet": view,
-            "method": self._method(fleet),
+            "method": self._method(shard),
             "policy": policy.for_fleet(fleet),
             "formulas": formulas,
             "discount_rate": self.study.discount_rate if policy.uses_discount_rate else np.nan,
@@ -187,7 +190,7 @@ class Plan:
         planned = [shard.schedules[name]] if name in shard.schedules else []
         actions = policy.usable_actions(fleet.model)
         view = fleet.view(Aspect.INDICATORS, actions)
-        args = {"fleet": view, "method": self._method(fleet), "scenario": shard.scenario, "policy": name}
+        args = {"fleet": view, "method": self._method(shard), "scenario": shard.scenario, "policy": name}
         needs = {"schedule": planned, "form": planned or shard.form, "system": planned or shard.system}
         needs["passage"] = planned or shard.passage
         own = {"limit": policy.kept_limit, "own_tables": policy.tables}
@@ -248,7 +251,7 @@ class Plan:
                     for shard in own
                 }
                 tracks = sum(len(shard.fleet) * len(shard.indicators) for shard in own)
-                args = {"fleets": fleets, "method": self.study.method, "model": model, "tracks": tracks}
+                args = {"fleets": fleets, "method": self._method(own[0]), "model": model, "tracks": tracks}
                 yield Task(
                     check.STAGE, args, {"indicators": [task for shard in own for task in shard.indicators.values()]}
                 )

@@ -10,6 +10,7 @@ from lcma.model.fleet import Fleet
 from lcma.reliability.methods import Method
 
 _SHARD = 1_000_000  # bridges x years x random variables of each mode: a few seconds of work, beside a job's start
+_WORTH_COMPILING = 100_000  # bridges x years x modes, which take NumPy about as long as compiling takes
 _MANY = 24  # shards; a fleet that would have more gets larger ones, up to four times
 
 
@@ -35,6 +36,12 @@ def size_of_bridge(fleet: Fleet) -> int:
         for (c, _), names in zip(model.modes, reads, strict=True)
     )
     return (fleet.horizon + 1) * max(variables, 2 * len(model.components))
+
+
+def is_worth_compiling(fleet: Fleet) -> bool:
+    """Of all the bridges of one model. Screening's margins are planes, which leave machine code nothing to gain."""
+    cases = len(fleet) * (fleet.horizon + 1) * len(fleet.model.modes)
+    return cases >= _WORTH_COMPILING and not fleet.model.origin.is_generated
 
 
 def shards(fleet: Fleet, method: Method, searched: bool, factor: float = 1) -> list[Fleet]:

@@ -26,6 +26,9 @@ class Diagram:
     def __init__(self, nodes: list[tuple[int, int, int]]) -> None:
         self.nodes = nodes
 
+    def __repr__(self) -> str:
+        return f"Diagram({self.nodes})"
+
     def below(self, p: Array, q: Array, failure: bool = True) -> list[Any]:
         """The probability of failure (or of survival) from each node on. `p` and `q` are each member's of both."""
         values: list[Any] = [0.0, 1.0] if failure else [1.0, 0.0]

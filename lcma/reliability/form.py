@@ -205,14 +205,21 @@ def _weigh_rivals(solution: Solution, points: Points) -> None:
     np.minimum.at(solution.rival_distance, rows, distance)
 
 
-def centres(problems: Problems, thorough: bool = True) -> Iterator[Array]:
-    """For each problem, points to sample about, one a row: the branches' and, if thorough, the slow search's."""
-    # A redundant system fails farther out than its members do, so the branches are followed as far as they go.
-    unknown = np.full(problems.count, np.nan)
-    on_branches = points_on_branches(problems, unknown, np.zeros((problems.size, problems.count)))
-    searched = search.centres(problems) if thorough else np.zeros((problems.count, 0, problems.size))
-    for row, points in enumerate(searched):
-        for point in on_branches.u[:, on_branches.rows == row].T:
-            if not (np.linalg.norm(points - point, axis=1) < _SAME_POINT).any():
-                points = np.vstack([points, point])
-        yield points
+def centres(problems: Problems) -> Iterator[Array]:
+    """For each problem, points to sample about, one a row: the slow search's and the branches'."""
+    on_branches = branch_centres(problems)
+    for row, points in enumerate(search.centres(problems)):
+        yield with_branches(points, on_branches.u[:, on_branches.rows == row])
+
+
+def branch_centres(problems: Problems) -> Points:
+    """A redundant system fails farther out than its members do, so the branches are followed as far as they go."""
+    return points_on_branches(problems, np.full(problems.count, np.nan), np.zeros((problems.size, problems.count)))
+
+
+def with_branches(points: Array, on_branches: Array) -> Array:
+    """The points, one a row, and those of the others (variables, points) that are new."""
+    for point in on_branches.T:
+        if not (np.linalg.norm(points - point, axis=1) < _SAME_POINT).any():
+            points = np.vstack([points, point])
+    return points

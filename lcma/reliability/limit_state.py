@@ -33,6 +33,9 @@ class LimitState:
         """The parts that do not change from point to point."""
         self._inputs = [*map(symbol, variables), *self.fixed]
         self.value = (CompiledProgram if is_compiled else Program)([expr], self._inputs)
+        self.sampled_value = Program([expr], self._inputs)
+        """Never compiled: a sampler would turn the last digits into another sample, which would then depend on the
+        size of the study."""
         self.slope = Program(self.outputs, self._inputs)
 
     def problems(self, inputs: Mapping[str, Any], count: int, mixing: Array | None = None) -> "Problems":
@@ -115,7 +118,7 @@ class Problems:
         """The values of a single problem at (variables, points)."""
         if self.mixing is not None:
             u = self.mixing[0] @ u
-        return np.broadcast_to(self.formula.value(*u, *self.fixed)[0], u.shape[1])
+        return np.broadcast_to(self.formula.sampled_value(*u, *self.fixed)[0], u.shape[1])
 
     def slope(self, u: Array) -> tuple[Array, Array]:
         """The value and the gradient."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcma.arrays import Array
+from lcma.reliability.draws import Draws
 
 _DEFENSIVE = 0.25  # the share of each fitted shape that keeps a variance of 1 or more, which bounds the weights
 _LEAST_VARIANCE = 0.1
@@ -28,14 +29,19 @@ class Shape:
         return Shape(self.mean, self.axes[:, wide], 1.2 * self.variances[wide], max(self.bulk, 1))
 
     def place(self, normals: Array) -> Array:
-        stretch = (np.sqrt(self.variances) - np.sqrt(self.bulk))[:, None]
-        return self.mean[:, None] + np.sqrt(self.bulk) * normals + self.axes @ (stretch * (self.axes.T @ normals))
+        points = np.sqrt(self.bulk) * normals
+        points += self.mean[:, None]
+        if len(self.variances):
+            stretch = (np.sqrt(self.variances) - np.sqrt(self.bulk))[:, None]
+            points += self.axes @ (stretch * (self.axes.T @ normals))
+        return points
 
     def log_ratio(self, u: Array, squares: Array) -> Array:
         """The log of this density over the standard normal's; `squares` is |u|**2."""
         distance = (squares - 2 * self.mean @ u + self.mean @ self.mean) / self.bulk
-        along = self.axes.T @ u - (self.axes.T @ self.mean)[:, None]
-        distance += (1 / self.variances - 1 / self.bulk) @ np.square(along)
+        if len(self.variances):
+            along = self.axes.T @ u - (self.axes.T @ self.mean)[:, None]
+            distance += (1 / self.variances - 1 / self.bulk) @ np.square(along)
         volume = np.log(self.variances / self.bulk).sum() + len(u) * np.log(self.bulk)
         return (squares - distance - volume) / 2
 
@@ -68,10 +74,10 @@ class Mixture:
         self._parts = [part for shape in shapes for part in (shape, shape.widened())]
         self._shares = np.outer(shares, [1 - _DEFENSIVE, _DEFENSIVE]).ravel()
 
-    def draw(self, count: int, rng: np.random.Generator) -> Array:
-        counts = rng.multinomial(count, self._shares)
+    def draw(self, count: int, draws: Draws) -> Array:
+        counts = draws.counts(count, self._shares)
         size = len(self.shapes[0].mean)
-        drawn = [part.place(rng.standard_normal((size, n))) for part, n in zip(self._parts, counts, strict=True) if n]
+        drawn = [part.place(draws.normals(size, n)) for part, n in zip(self._parts, counts, strict=True) if n]
         return np.concatenate(drawn, axis=1)
 
     def weigh(self, u: Array) -> tuple[Array, Array]:

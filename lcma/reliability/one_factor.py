@@ -12,7 +12,9 @@ from scipy.special import ndtr
 
 from lcma.arrays import Array, blocks
 from lcma.probability.normal import between, density, index_of, legendre
+from lcma.reliability.compiled import one_factor as compiled
 from lcma.reliability.diagram import Diagram
+from lcma.reliability.integrands import Failure, Integrand, SingleFailures, Survival
 
 _NEAR, _WIDE, _FAR = 8.0, 14.0, 38.5  # how far the integral reaches
 _SMALL = 1e-10  # below this a probability may lie beyond the near reach
@@ -55,21 +57,32 @@ def _piecewise(beta: Array, load: Array, own: Array, reach: float) -> tuple[Arra
     return nodes.reshape(-1, beta.shape[1]).T, shares.reshape(-1, beta.shape[1]).T
 
 
-def _grids(beta: Array, load: Array, reach: float, size: int) -> Iterator[tuple[Array, Array, Array, Array]]:
-    """Blocks of (rows, nodes, weights, each member's standardised excess at the nodes).
+def _pieces(members: int, reach: float) -> int:
+    return 6 * (len(_AROUND_STEP) * members + int(3 * reach))
 
-    The trapezoid rule converges exponentially once its step is the width of the steepest possible integrand.
-    A row's grid depends on that row alone.
+
+def _node_counts(load: Array, reach: float) -> Array:
+    """The trapezoid rule converges exponentially once its step is the width of the steepest possible integrand.
+
+    The count is 0 where pieces take fewer nodes, and -1 where every member is a plain step.
     """
     own = np.sqrt(1 - load**2)
     with np.errstate(divide="ignore"):
         steepness = np.square(load / own).sum(axis=0)
     needed = np.minimum(2 * reach * np.sqrt(1 + steepness) / 1.1, 1e9)
     counts = np.ceil(2 ** (np.ceil(4 * np.log2(needed)) / 4)).astype(int)
-    pieces = 6 * (len(_AROUND_STEP) * len(beta) + int(3 * reach))
-    counts[counts > pieces] = 0
+    counts[counts > _pieces(len(load), reach)] = 0
     counts[~own.any(axis=0)] = -1
     counts[steepness == 0] = 1
+    return counts
+
+
+def _grids(beta: Array, load: Array, reach: float, size: int) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Blocks of (rows, nodes, weights, each member's standardised excess at the nodes).
+
+    A row's grid depends on that row alone.
+    """
+    own, counts, pieces = np.sqrt(1 - load**2), _node_counts(load, reach), _pieces(len(beta), reach)
     for count in np.unique(counts):
         group = np.flatnonzero(counts == count)
         width = count if count > 0 else pieces if count == 0 else len(beta) + 1
@@ -84,48 +97,39 @@ def _grids(beta: Array, load: Array, reach: float, size: int) -> Iterator[tuple[
             yield rows, nodes, weights, (load[:, rows, None] * scale) * nodes - beta[:, rows, None] * scale
 
 
-def _integral(system: Diagram, beta: Array, load: Array, reach: float, failure: bool) -> Array:
-    total = np.empty(beta.shape[1])
-    for rows, _, weights, excess in _grids(beta, load, reach, len(system.nodes)):
-        small = ndtr(excess if failure else -excess)
-        p, q = (small, 1 - small) if failure else (1 - small, small)
-        total[rows] = (system.below(p, q, failure)[-1] * weights).sum(axis=-1)
-    return total
+def _integrals(integrand: Integrand, beta: Array, load: Array, reach: float, is_compiled: bool) -> Array:
+    """(the integrand's values, rows)."""
+    totals, rest = np.empty((len(integrand), beta.shape[1])), np.arange(beta.shape[1])
+    if is_compiled and compiled.can_compile(integrand):
+        counts = _node_counts(load, reach)
+        if (counts > 1).all():
+            return compiled.integrals(integrand, beta, load, counts, reach)
+        even, rest = np.flatnonzero(counts > 1), np.flatnonzero(counts <= 1)
+        if len(even):
+            totals[:, even] = compiled.integrals(integrand, beta[:, even], load[:, even], counts[even], reach)
+    for rows, _, weights, excess in _grids(beta[:, rest], load[:, rest], reach, len(integrand.system.nodes)):
+        values = integrand.at(ndtr(excess if integrand.sign > 0 else -excess))
+        totals[:, rest[rows]] = [(own * weights).sum(axis=-1) for own in values]
+    return totals
 
 
-def index(system: Diagram, beta: Array, load: Array) -> Array:
+def index(system: Diagram, beta: Array, load: Array, is_compiled: bool = False) -> Array:
     """The system's reliability index, accurate in both tails."""
-    pf = _integral(system, beta, load, _NEAR, True)
+    (pf,) = _integrals(Failure(system), beta, load, _NEAR, is_compiled)
     result = index_of(np.minimum(pf, 1))
-    for failure, rows in ((True, np.flatnonzero(pf < _SMALL)), (False, np.flatnonzero(pf > 1 - 1e-6))):
-        if len(rows):
-            tail = _integral(system, beta[:, rows], load[:, rows], _FAR, failure)
-            result[rows] = index_of(tail) if failure else -index_of(tail)
+    for rarer, is_in_tail in ((Failure(system), pf < _SMALL), (Survival(system), pf > 1 - 1e-6)):
+        if len(rows := np.flatnonzero(is_in_tail)):
+            (tail,) = _integrals(rarer, beta[:, rows], load[:, rows], _FAR, is_compiled)
+            result[rows] = rarer.sign * index_of(tail)
     return result
 
 
-def single_failures(system: Diagram, groups: Sequence[Sequence[int]], beta: Array, load: Array) -> tuple[Array, Array]:
+def single_failures(
+    system: Diagram, groups: Sequence[Sequence[int]], beta: Array, load: Array, is_compiled: bool = False
+) -> tuple[Array, Array]:
     """For each group of members: the probability that it alone fails, and the system's with it taken as failed."""
-    alone, given = np.empty((2, len(groups), beta.shape[1]))
-    for rows, _, weights, excess in _grids(beta, load, _NEAR, len(system.nodes)):
-        p = ndtr(excess)
-        q = 1 - p
-        below = system.below(p, q)
-        slopes = system.importance(p, q, below)
-        before, fails, survives = [weights], [], []
-        for group in groups:
-            fail, survive = p[group[0]], q[group[0]]
-            for member in group[1:]:
-                fail, survive = fail + survive * p[member], survive * q[member]
-            fails.append(fail * before[-1])
-            survives.append(survive)
-            before.append(before[-1] * survive)
-        after = np.ones(1)
-        for i, group in reversed(list(enumerate(groups))):
-            alone[i, rows] = (fails[i] * after).sum(axis=-1)
-            given[i, rows] = ((below[-1] + q[group[0]] * slopes[group[0]]) * weights).sum(axis=-1)
-            after = after * survives[i]
-    return alone, given
+    totals = _integrals(SingleFailures(system, tuple(map(tuple, groups))), beta, load, _NEAR, is_compiled)
+    return totals[: len(groups)], totals[len(groups) :]
 
 
 def importance(system: Diagram, beta: Array, load: Array) -> Array:

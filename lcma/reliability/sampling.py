@@ -13,10 +13,12 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from lcma.arrays import Array
 from lcma.reliability import subset
+from lcma.reliability.draws import Draws
 from lcma.reliability.mixture import Mixture, Shape, clusters
 
 MAX_SAMPLES = 4_000_000
 _FITS = 6
+_FRUITLESS_BATCHES = 25  # after which the rarer outcome is taken not to occur
 _WORTH, _MOST_BATCHES = 500, 40  # failure points are drawn until their weights are worth so many equal ones
 
 
@@ -49,22 +51,18 @@ class Estimate:
 
 def estimate(margin: Callable[[Array], Array], centres: Array, precision: Precision) -> Estimate:
     """Sample a margin of standard normal points (variables, points), given design points (centres, variables)."""
-    rng = np.random.default_rng(precision.seed)
-    side, mixture = _density(margin, centres, precision, rng)
-    if mixture is None:
-        return Estimate(side * np.inf, np.nan, np.zeros(centres.shape[1]))
-    return _run(margin, partial(_signed, side), mixture, side, precision, rng)
+    return Run(margin, centres, precision, Draws(precision.seed)).until(precision)
 
 
 def failures(margin: Callable[[Array], Array], centres: Array, precision: Precision) -> tuple[Array, Array]:
     """Points at which the margin fails, (variables, points), after their weights, which are relative."""
-    rng = np.random.default_rng(precision.seed)
-    side, mixture = _density(margin, centres, precision, rng)
+    draws = Draws(precision.seed)
+    side, mixture = _density(margin, centres, precision, draws)
     if side < 0 or mixture is None:  # failure is the likelier outcome, or was never seen
         mixture = Mixture([Shape.unit(np.zeros(centres.shape[1]))], np.ones(1))
     u, logs = np.zeros((centres.shape[1], 0)), np.zeros(0)
     for _ in range(_MOST_BATCHES):
-        drawn = mixture.draw(2 * precision.batch, rng)
+        drawn = mixture.draw(2 * precision.batch, draws)
         drawn = drawn[:, ~(margin(drawn) >= 0)]
         u, logs = np.hstack([u, drawn]), np.append(logs, mixture.weigh(drawn)[0])
         weights = np.exp(logs - logs.max(initial=-np.inf))
@@ -80,16 +78,16 @@ def _signed(side: float, values: Array) -> Array:
 
 
 def _density(
-    margin: Callable[[Array], Array], centres: Array, precision: Precision, rng: np.random.Generator
+    margin: Callable[[Array], Array], centres: Array, precision: Precision, draws: Draws
 ) -> tuple[float, Mixture | None]:
     """The rarer outcome, 1 for failure and -1 for survival, and a density fitted to it if it was found."""
     # A design point's last digits depend on the problems that were solved beside it, and the fit can magnify them.
     centres = centres.round(8)
-    points = rng.standard_normal((centres.shape[1], precision.batch // 2))
+    points = draws.normals(centres.shape[1], precision.batch // 2)
     values = margin(points)
     side = 1.0 if (values >= 0).mean() >= 0.5 else -1.0
     signed = partial(_signed, side)
-    found = subset.explore(lambda u: signed(margin(u)), points, signed(values), rng)
+    found = subset.explore(lambda u: signed(margin(u)), points, signed(values), draws)
     radius = np.linalg.norm(centres, axis=1)
     relevant = (radius**2 < radius.min(initial=np.inf) ** 2 + 25) & (radius < 38)
     centres, radius = centres[relevant], radius[relevant]
@@ -104,14 +102,14 @@ def _density(
         return side, None
     known = np.exp(log_ndtr(-radius) - log_ndtr(-radius.min(initial=np.inf)))
     mixture = Mixture(shapes, np.concatenate([known, np.ones(len(extra))]))
-    return side, _fitted(mixture, lambda u: signed(margin(u)), precision, rng)
+    return side, _fitted(mixture, lambda u: signed(margin(u)), precision, draws)
 
 
-def _fitted(mixture: Mixture, margin: Callable[[Array], Array], goal: Precision, rng: np.random.Generator) -> Mixture:
+def _fitted(mixture: Mixture, margin: Callable[[Array], Array], goal: Precision, draws: Draws) -> Mixture:
     previous = 0.0
     for _ in range(_FITS):
-        u = mixture.draw(goal.batch, rng)
-        u = u[:, margin(u) < 0]
+        u = mixture.draw(goal.batch, draws)
+        u = u.compress(margin(u) < 0, axis=1)
         if not u.shape[1]:
             continue
         logs, belongs = mixture.weigh(u)
@@ -126,36 +124,55 @@ def _fitted(mixture: Mixture, margin: Callable[[Array], Array], goal: Precision,
     return mixture
 
 
-def _run(
-    margin: Callable[[Array], Array],
-    signed: Callable[[Array], Array],
-    mixture: Mixture,
-    side: float,
-    goal: Precision,
-    rng: np.random.Generator,
-) -> Estimate:
-    size = len(mixture.shapes[0].mean)
-    count, total, squares, undefined, centre = 0, 0.0, 0.0, 0.0, np.zeros(size)
-    unit, beta, cov = None, np.inf, np.nan
-    while count < goal.most:
-        u = mixture.draw(min(max(goal.batch, count // 4), 20_000), rng)
-        values = margin(u)
-        hit = signed(values) < 0
-        count += len(hit)
-        if not hit.any():
-            if unit is None and count > 25 * goal.batch:
-                break
-            continue
-        logs = mixture.weigh(u[:, hit])[0]
-        unit = logs.max() if unit is None else unit
-        weights = np.exp(np.minimum(logs - unit, 300))
-        total, squares, centre = total + weights.sum(), squares + weights @ weights, centre + u[:, hit] @ weights
-        undefined += weights[np.isnan(values[hit])].sum()
-        log_p = min(unit + np.log(total / count), -1e-12)
-        beta, cov = -ndtri_exp(log_p), np.sqrt(max(squares / total**2 - 1 / count, 0))
-        if cov <= goal.cov or cov * np.exp(log_p + beta**2 / 2) * np.sqrt(2 * np.pi) <= goal.beta:
-            break
-    if unit is None:
-        return Estimate(side * np.inf, np.nan, centre)
-    of_pf = cov if side > 0 else cov * ndtr(-beta) / ndtr(beta)
-    return Estimate(side * beta, of_pf, side * centre / np.linalg.norm(centre), undefined / total)
+class Run:
+    """The sampling of one margin. It can be taken further, to a higher precision."""
+
+    def __init__(self, margin: Callable[[Array], Array], centres: Array, precision: Precision, draws: Draws) -> None:
+        self._margin, self._draws = margin, draws
+        self._side, self._mixture = _density(margin, centres, precision, draws)
+        self._count, self._total, self._squares, self._undefined = 0, 0.0, 0.0, 0.0
+        self._centre = np.zeros(centres.shape[1])
+        self._log_unit: float | None = None  # of the weights; None until a point has the rarer outcome
+
+    def until(self, goal: Precision) -> Estimate:
+        while self._mixture is not None and self._count < goal.most and not self._has_reached(goal):
+            self._add(self._mixture, min(max(goal.batch, self._count // 4), 20_000))
+        if self._log_unit is None:
+            return Estimate(self._side * np.inf, np.nan, self._centre)
+        beta, cov = -ndtri_exp(self._log_chance), self._cov
+        of_pf = cov if self._side > 0 else cov * ndtr(-beta) / ndtr(beta)
+        alpha = self._side * self._centre / np.linalg.norm(self._centre)
+        return Estimate(self._side * beta, of_pf, alpha, self._undefined / self._total)
+
+    @property
+    def _log_chance(self) -> float:
+        assert self._log_unit is not None
+        return min(self._log_unit + np.log(self._total / self._count), -1e-12)
+
+    @property
+    def _cov(self) -> float:
+        return np.sqrt(max(self._squares / self._total**2 - 1 / self._count, 0))
+
+    def _has_reached(self, goal: Precision) -> bool:
+        if self._log_unit is None:
+            return self._count > _FRUITLESS_BATCHES * goal.batch
+        beta = -ndtri_exp(self._log_chance)
+        error_in_beta = self._cov * np.exp(self._log_chance + beta**2 / 2) * np.sqrt(2 * np.pi)
+        return bool(self._cov <= goal.cov or error_in_beta <= goal.beta)
+
+    def _add(self, mixture: Mixture, count: int) -> None:
+        u = mixture.draw(count, self._draws)
+        values = self._margin(u)
+        hit = np.flatnonzero(_signed(self._side, values) < 0)
+        self._count += count
+        if not len(hit):
+            return
+        u = u.take(hit, axis=1)
+        logs = mixture.weigh(u)[0]
+        if self._log_unit is None:
+            self._log_unit = logs.max()
+        weights = np.exp(np.minimum(logs - self._log_unit, 300))
+        self._total += weights.sum()
+        self._squares += weights @ weights
+        self._centre = self._centre + u @ weights
+        self._undefined += weights[np.isnan(values[hit])].sum()

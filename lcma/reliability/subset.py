@@ -1,16 +1,18 @@
 """Subset simulation, used to find where failure happens without gradients or design points."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from lcma.arrays import Array
+from lcma.reliability.draws import Draws
 
 _STEPS = 8  # of each chain; one in this many points seeds the next level
 _LEVELS = 60
 
 
-def explore(margin: Callable[[Array], Array], points: Array, values: Array, rng: np.random.Generator) -> Array:
+def explore(margin: Callable[[Array], Array], points: Array, values: Array, draws: Draws) -> Array:
     """Walk a standard normal sample (variables, points) down to a margin below 0, and return the points there.
 
     It returns none where the margin stops falling.
@@ -24,11 +26,11 @@ def explore(margin: Callable[[Array], Array], points: Array, values: Array, rng:
         here, now = points[:, order], values[order]
         visited = []
         for _ in range(_STEPS):
-            proposal = np.sqrt(1 - spread**2) * here + spread * rng.standard_normal(here.shape)
+            proposal = math.sqrt(1 - spread**2) * here + spread * draws.normals(*here.shape)
             proposed = margin(proposal)
             accepted = proposed <= level
             here, now = np.where(accepted, proposal, here), np.where(accepted, proposed, now)
-            spread = min(spread * np.exp(accepted.mean() - 0.4), 1.0)
+            spread = min(spread * math.exp(np.count_nonzero(accepted) / chains - 0.4), 1.0)
             visited.append((here, now))
         points, values = (np.concatenate(part, axis=-1) for part in zip(*visited, strict=True))
     return points[:, values < 0]

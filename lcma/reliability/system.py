@@ -30,6 +30,8 @@ class Margins:
 
     beta: Array
     correlation: Any
+    is_compiled: bool = False
+    """Whether to integrate them in machine code, where that can be done."""
 
     @property
     def common(self) -> bool:
@@ -50,12 +52,12 @@ class Margins:
         return np.broadcast_to(one, (len(self.beta), *self.beta.shape))
 
     def of(self, kept: Sequence[int]) -> "Margins":
-        return Margins(self.beta[list(kept)], self.correlation if self.common else self.correlation[np.ix_(kept, kept)])
+        correlation = self.correlation if self.common else self.correlation[np.ix_(kept, kept)]
+        return Margins(self.beta[list(kept)], correlation, self.is_compiled)
 
     def rows(self, rows: Array | slice) -> "Margins":
-        return Margins(
-            self.beta[:, rows], self.correlation[..., rows] if np.ndim(self.correlation) else self.correlation
-        )
+        correlation = self.correlation[..., rows] if np.ndim(self.correlation) else self.correlation
+        return Margins(self.beta[:, rows], correlation, self.is_compiled)
 
     def columns(self) -> list[Array]:
         """All that tells one row from another."""
@@ -80,10 +82,11 @@ def system_index(structure: Structure | bool, margins: Margins) -> Array:
     system = diagram(structure) if simple.any() else None
     if system is None or (len(system.nodes) > _LARGE_DIAGRAM and load.any() and cut_sets(structure)):
         return _general(structure, margins)
+    if simple.all():
+        return one_factor.index(system, margins.beta, load, margins.is_compiled)
     result = np.empty(len(simple))
-    result[simple] = one_factor.index(system, margins.beta[:, simple], load[:, simple])
-    if not simple.all():
-        result[~simple] = _general(structure, margins.rows(~simple))
+    result[simple] = one_factor.index(system, margins.beta[:, simple], load[:, simple], margins.is_compiled)
+    result[~simple] = _general(structure, margins.rows(~simple))
     return result
 
 
@@ -140,12 +143,14 @@ def single_failures(structure: Structure, groups: Sequence[Sequence[int]], margi
         return pf, np.ones_like(pf)
     load, simple = margins.loadings
     system = diagram(structure)
+    if system and simple.all():
+        return one_factor.single_failures(system, groups, margins.beta, load, margins.is_compiled)
     alone, given = np.empty((2, len(groups), len(simple)))
     approximate = system is not None and cut_sets(structure) is None
     rows = simple | approximate if system else np.zeros_like(simple)
     if system and rows.any():
         alone[:, rows], given[:, rows] = one_factor.single_failures(
-            system, groups, margins.beta[:, rows], load[:, rows]
+            system, groups, margins.beta[:, rows], load[:, rows], margins.is_compiled
         )
     rest = np.flatnonzero(~simple if system else ~rows)
     for block in blocks(len(rest), 2048):

@@ -87,8 +87,13 @@ class Code:
             self._line(f"br i1 {emit(f'icmp ult i64 {following}, {table.size}')}, label %{body}, label %{end}")
         self._line(f"{end}:")
 
+    def compute(self, *values: Value) -> None:
+        """A value is computed where it is first needed, or here. So this keeps work out of a loop that follows."""
+        for value in values:
+            self.computed(value)
+
     def computed(self, value: Value) -> Operand:
-        """The register with the value. What is computed before a loop is not computed again in it."""
+        """The register with the value."""
         waiting = [as_expr(value)]
         while waiting:
             node = waiting[-1]

@@ -11,7 +11,7 @@ import numpy as np
 
 from lcma.arrays import Array
 from lcma.formula.compiled import machine
-from lcma.formula.compiled.code import Code
+from lcma.formula.compiled.code import HEAD, Code
 from lcma.formula.compiled.formats import Format
 
 
@@ -44,6 +44,26 @@ class Routine:
             arguments = np.array(table, np.int64)
             self._function(arguments.ctypes.data)
         return results[:, :count]
+
+    def with_numbers(self, rows: int, numbers: Sequence[float]) -> Callable[[Array], Array]:
+        """As a function of its first inputs, (rows, cases), for many short calls in which the others are the same."""
+        lanes, repeated = self._lanes, np.repeat(numbers, self._lanes).reshape(-1, self._lanes)
+        table = np.zeros(HEAD + 2 * (rows + len(numbers)), np.int64)
+        addresses, steps, table_address = table[HEAD::2], table[HEAD + 1 :: 2], table.ctypes.data
+        addresses[rows:] = repeated.ctypes.data + repeated.strides[0] * np.arange(len(numbers))
+        steps[:rows], row_numbers = repeated.itemsize, np.arange(rows)
+
+        def call(values: Array) -> Array:
+            count = values.shape[1]
+            if count < lanes or len(values) != rows:
+                return self([*values, *repeated[:, 0]], count)
+            values, results = np.ascontiguousarray(values, float), np.empty((self._results, count))
+            table[:HEAD] = count - lanes, results.ctypes.data, results.strides[0]
+            addresses[:rows] = values.ctypes.data + values.itemsize * count * row_numbers
+            self._function(table_address)
+            return results
+
+        return call
 
     def _whole_vectors(self, values: Array, count: int) -> tuple[Array, int]:
         """An array from which vectors can be read, and the bytes from one case to the next."""

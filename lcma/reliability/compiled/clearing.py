@@ -70,8 +70,7 @@ class _Point:
         self.is_clear: Variables = code.variables(1)
         self.scale = self.side / gradient_norm
         self.at_origin = self.room(margin.origin)
-        for value in (self.radius, self.at_origin, *self.direction, *self.u):
-            code.computed(value)
+        code.compute(self.radius, self.at_origin, *self.direction, *self.u)
 
     def room(self, u: Vector) -> Value:
         """The margin in units of beta, above 0 on the origin's side of the surface."""
@@ -85,8 +84,7 @@ class _Point:
         radius, fall = self.radius, 1 - math.cos(TURN)
         mills_ratio = _mills_ratio(radius)
         to_plane, to_factor = 1 / (radius * fall), 2 * fall * mills_ratio / (radius * math.sin(TURN) ** 2)
-        for value in (to_plane, to_factor):
-            self.code.computed(value)
+        self.code.compute(to_plane, to_factor)
         log_factor = self.code.variables(0)
         with self.code.for_rows(np.eye(self.margin.form.size)) as axis:
             along = dot(axis, self.direction)
@@ -149,8 +147,7 @@ class _Branches:
         self.reach = minimum(point.radius, FARTHEST) + REACH
         self.sides = [where(gap < 0, 1, -1) for gap in self._gaps(point.margin.mix(point.u))]
         self.can_turn = self._can_turn()
-        for value in (*self.sides, *self.can_turn):
-            self.code.computed(value)
+        self.code.compute(*self.sides, *self.can_turn)
 
     def _gaps(self, z: Vector) -> list[Expr]:
         return self.point.margin.formulas(z)[-len(self.kinks) :]
