@@ -3,7 +3,7 @@
 The workflow runs a task as a job of the rule that has the stage's name, and `lcma.analyze` runs it in its own process.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -14,8 +14,10 @@ from lcma.formula.calls import Tally, counted_in
 from lcma.results import tables
 from lcma.results.schema import Table, Tables, intermediate
 
-Output: TypeAlias = dict[Table, pd.DataFrame | Callable[[], pd.DataFrame]]
-"""A table may be given as a function that makes it, so that the library need not make one that nobody reads."""
+Later: TypeAlias = Callable[[], pd.DataFrame | Iterator[pd.DataFrame]]
+"""It makes a table, so that the library need not make one that nobody reads. One that would fill the memory may come
+in pieces, of which there is at least one."""
+Output: TypeAlias = dict[Table, pd.DataFrame | Later]
 
 OWN_WARNINGS = replace(tables.WARNINGS, name="_warnings")
 """One task's. The stage `totals` gathers them."""
@@ -48,9 +50,14 @@ class Stage:
         return {OWN_CALLS: partial(_calls, tally)} | output | later
 
 
-def _counted(tally: Tally, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+def pieces(table: pd.DataFrame | Later) -> Iterator[pd.DataFrame]:
+    made = table() if callable(table) else table
+    return iter([made]) if isinstance(made, pd.DataFrame) else made
+
+
+def _counted(tally: Tally, make: Later) -> Iterator[pd.DataFrame]:
     with counted_in(tally):
-        return make()
+        return iter(list(pieces(make)))
 
 
 def _calls(tally: Tally) -> pd.DataFrame:

@@ -68,11 +68,7 @@ class Modes:
             parts.append((rest[rows], self.solver(mode, expansion).solve(bridges[rest[rows]], numbers[rest[rows]])))
         if not parts:
             return self.solver(mode, self.formulas.expansion(component)).solve(bridges, numbers)
-        if len(parts) == 1:
-            return parts[0][1]
-        normals = tuple(sorted({normal for _, part in parts for normal in part.normals}))
-        is_correlated = any(part.correlated_loading is not None for _, part in parts)
-        return ModeSolution.merged(len(numbers), ((rows, part.widened(normals, is_correlated)) for rows, part in parts))
+        return ModeSolution.joined(len(numbers), parts)
 
     def solve(self, cases: Cases) -> Solved:
         return [self.solve_mode(mode, cases.bridge, cases.states[c]) for mode, (c, _) in enumerate(self.all)]

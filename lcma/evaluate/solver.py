@@ -1,5 +1,6 @@
 """Solve one limit state for any bridges and states, each distinct problem once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -50,7 +51,16 @@ class ModeSolution(Record):
         """The linear margin's weight on each variable itself. Alpha is that on the independent ones behind them."""
         return self.alpha if self.correlated_loading is None else self.correlated_loading
 
-    def widened(self, normals: tuple[str, ...], is_correlated: bool) -> "ModeSolution":
+    @classmethod
+    def joined(cls, count: int, parts: Sequence[tuple[Array, "ModeSolution"]]) -> "ModeSolution":
+        """As `merged`, for parts that may read different variables."""
+        if len(parts) == 1:
+            return parts[0][1]
+        normals = tuple(sorted({normal for _, part in parts for normal in part.normals}))
+        is_correlated = any(part.correlated_loading is not None for _, part in parts)
+        return cls.merged(count, ((rows, part._widened(normals, is_correlated)) for rows, part in parts))
+
+    def _widened(self, normals: tuple[str, ...], is_correlated: bool) -> "ModeSolution":
         """With the variables and correlations that only other states of its component have. It reads none of those."""
         places = [normals.index(normal) for normal in self.normals]
         alpha, loading = np.zeros((2, len(normals), len(self.beta)))

@@ -11,6 +11,8 @@ from lcma.evaluate.paths.passage import Passage
 from lcma.evaluate.profiles import ComponentProfiles, Profiles, SystemProfile
 from lcma.evaluate.safety import ComponentReliability, Reliability, SystemReliability
 from lcma.evaluate.solver import ModeSolution
+from lcma.evaluate.timeline import plan_of
+from lcma.model.fleet import Fleet
 from lcma.results.schema import Tables, intermediate
 from lcma.tasks import Output
 
@@ -26,7 +28,10 @@ _BY_NORMAL = ("alpha", "correlated_loading")
 
 
 def stored_modes(solved: Solved) -> Output:
-    """A column is named by the mode's number, the field and, for a sensitivity, the variable."""
+    """A column is named by the mode's number, the field and, for a sensitivity, the variable.
+
+    The distance is left out where it is beta, as it is under FORM.
+    """
     columns: dict[str, Array] = {}
     for mode, solution in enumerate(solved):
         for name, values in solution.arrays().items():
@@ -34,7 +39,7 @@ def stored_modes(solved: Solved) -> Output:
                 columns |= {
                     f"{mode} {name} {normal}": row for normal, row in zip(solution.normals, values, strict=True)
                 }
-            else:
+            elif name != "distance" or not np.array_equal(values, solution.beta, equal_nan=True):
                 columns[f"{mode} {name}"] = values
     return {_MODES: pd.DataFrame(columns, copy=False)}
 
@@ -51,6 +56,7 @@ def read_modes(tables: Tables) -> Solved:
         arrays |= {
             name: np.array([*rows.values()]) if name in _BY_NORMAL else rows[""] for name, rows in fields.items()
         }
+        arrays.setdefault("distance", arrays["beta"])
         solved.append(ModeSolution(normals=tuple(fields.get("alpha", ())), **arrays))
     return solved
 
@@ -67,6 +73,40 @@ def read_reliability(tables: Tables) -> Reliability | None:
         return None
     of_system = SystemReliability.from_frame(system) if len(system) else None
     return Reliability(ComponentReliability.from_frame(components), of_system)
+
+
+class UnderPlan:
+    """The modes and the reliability of a whole shard under a policy. A schedule holds those of the bridges that it
+    treats, and the others' are as they are without maintenance. A policy that leaves its work to chance has none."""
+
+    def __init__(self, fleet: Fleet, schedule: Tables) -> None:
+        self._schedule, plan = schedule, schedule.read(PLAN)
+        self.plan = plan if len(plan.columns) else plan_of([])
+        self.expectation = read_expectation(schedule)
+        self._is_treated = np.isin(np.arange(len(fleet)), self.plan["bridge"]).repeat(fleet.horizon + 1)
+
+    def modes(self, form: Tables) -> Solved:
+        if self.expectation is not None:
+            return []
+        treated = read_modes(self._schedule)
+        if not treated or self._is_treated.all():
+            return treated or read_modes(form)
+        rows, others = np.flatnonzero(self._is_treated), np.flatnonzero(~self._is_treated)
+        return [
+            ModeSolution.joined(len(self._is_treated), [(rows, own), (others, untreated.take(others))])
+            for own, untreated in zip(treated, read_modes(form), strict=True)
+        ]
+
+    def reliability(self, system: Tables) -> Reliability | None:
+        if self.expectation is not None:
+            return None
+        treated = read_reliability(self._schedule)
+        if treated is None or self._is_treated.all():
+            return treated or read_reliability(system)
+        untreated = read_reliability(system)
+        assert untreated is not None
+        rows, others = np.flatnonzero(self._is_treated), np.flatnonzero(~self._is_treated)
+        return Reliability.merged(len(self._is_treated), [(rows, treated), (others, untreated.take(others))])
 
 
 def stored_passage(found: Passage) -> Output:

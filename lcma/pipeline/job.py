@@ -2,7 +2,6 @@
 
 import errno
 import os
-import pickle
 import re
 import sys
 import time
@@ -15,7 +14,7 @@ import pyarrow as pa
 from lcma.errors import StudyError
 from lcma.formula.function_file import FileFunction
 from lcma.pipeline.code import changed_since, code_digest
-from lcma.pipeline.store import Stored
+from lcma.pipeline.store import Stored, read_task
 from lcma.progress import log_to_stderr
 
 FAILURE = "failure.txt"
@@ -34,7 +33,7 @@ def run_job(output: Path, log: Path) -> int:
     FileFunction.memos = store / MEMOS
     log_to_stderr()
     try:
-        stage, modules, code, args, needs = pickle.loads((store / "tasks" / f"{output.stem}.pickle").read_bytes())
+        stage, modules, code, args, needs = read_task(store / "tasks" / f"{output.stem}.pickle")
         if changed_since((store / PLANNED).stat().st_mtime - 1) and code_digest(*modules) != code:
             raise StudyError("lcma's own code changed during the run. Run it again.")
         upstream = {name: [Stored(store / file) for file in files] for name, files in needs.items()}

@@ -2,13 +2,13 @@
 
 import json
 import os
-import pickle
+from functools import partial
 from pathlib import Path
 
 from lcma.pipeline.code import code_digest
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.job import PLANNED
-from lcma.pipeline.store import Stored, write_atomically
+from lcma.pipeline.store import Stored, write_atomically, write_task
 from lcma.policies.outcome import TIES
 from lcma.tasks import Task, in_order
 
@@ -32,7 +32,9 @@ def write_tasks(last: Task, store: Path, digest: Digester) -> Path:
         data, facts = (store / "tasks" / f"{Path(file).stem}.{kind}" for kind in ("pickle", "json"))
         _keep_newer(store / file, [store / other for others in needs.values() for other in others])
         if not all(path.exists() for path in (store / file, data, facts)):
-            _write(data, pickle.dumps((task.stage, task.modules, code, task.args, needs), pickle.HIGHEST_PROTOCOL))
+            write_atomically(
+                data, partial(write_task, (task.stage, task.modules, code, task.args, needs)), durable=False
+            )
             _write(
                 facts,
                 json.dumps({"needs": sorted({f for some in needs.values() for f in some}), "size": task.size}).encode(),

@@ -12,7 +12,7 @@ from lcma.pipeline.plan import Plan
 from lcma.progress import Progress
 from lcma.results.schema import Table
 from lcma.study.study import Family, Study
-from lcma.tasks import Output, Task, in_order
+from lcma.tasks import Output, Task, in_order, pieces
 
 _LOG = logging.getLogger(__name__)
 _SHARD_FACTOR = 2  # a shard here has no job to start, but is held in memory
@@ -52,8 +52,7 @@ class _Computed:
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         if table not in self.output:
             return table.frame()
-        if callable(frame := self.output[table]):
-            frame = self.output[table] = frame()
+        frame = self.output[table] = table.stacked(list(pieces(self.output[table])))
         return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
 
 

@@ -191,9 +191,9 @@ class Plan:
         actions = policy.usable_actions(fleet.model)
         view = fleet.view(Aspect.INDICATORS, actions)
         args = {"fleet": view, "method": self._method(shard), "scenario": shard.scenario, "policy": name}
-        needs = {"schedule": planned, "form": planned or shard.form, "system": planned or shard.system}
+        needs = {"schedule": planned, "form": shard.form, "system": shard.system}
         needs["passage"] = planned or shard.passage
-        own = {"limit": policy.kept_limit, "own_tables": policy.tables}
+        own = {"limit": policy.kept_limit, "own_tables": policy.tables, "digits": self.study.digits}
         task = shard.task(indicators.STAGE, args | own, needs | self._priced(view))
         task.also_publishes = policy.tables
         shard.indicators[name] = task
@@ -202,7 +202,7 @@ class Plan:
         is_left_to_chance = self.study.policies.get(name, policy).leaves_work_to_chance
         if fleet.model.fit and fleet.model.modes and not is_left_to_chance:
             args |= {"fleet": fleet.view(Aspect.SAFETY, actions), "settings": fleet.model.fit}
-            self.tasks.append(shard.task(fit.STAGE, args, {"schedule": planned, "system": needs["system"]}))
+            self.tasks.append(shard.task(fit.STAGE, args, {"schedule": planned, "system": shard.system}))
 
     def _costs(self, shard: _Shard) -> Task:
         policies = {name: self._policy_of(shard, name) for name in shard.indicators}

@@ -1,6 +1,6 @@
 """The store: every job's tables, named by a key that digests all that they depend on.
 
-.lcma/tasks/<key>.pickle          what the job is given
+.lcma/tasks/<key>.pickle          what the job is given, compressed
 .lcma/tasks/<key>.json            the files that it needs, and its size
 .lcma/<rule>/<key>.parquet        its first table, written last: once it is there, so are the others
 .lcma/<rule>/<key>.<name>.parquet
@@ -8,11 +8,14 @@
 
 import json
 import os
+import pickle
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -20,7 +23,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from lcma.results.schema import Table
-from lcma.tasks import Output
+from lcma.tasks import Output, pieces
 
 FOLDER = ".lcma"
 _ROW_GROUP = 20_000  # rows; small, since the report picks a few bridges out of every part
@@ -40,12 +43,27 @@ def write_atomically(path: Path, write: Callable[[Path], object], durable: bool 
         temporary.unlink(missing_ok=True)
 
 
-def write_table(frame: pa.Table, path: Path) -> None:
-    """Floats hardly repeat, so only the other columns get dictionaries."""
-    repeating = [field.name for field in frame.schema if not pa.types.is_floating(field.type)]
-    pq.write_table(
-        frame, path, row_group_size=_ROW_GROUP, compression="zstd", compression_level=1, use_dictionary=repeating
-    )
+def write_table(parts: Iterable[pa.Table], path: Path) -> None:
+    """The parts follow one another in the file, and have the first one's schema."""
+    remaining = iter(parts)
+    first = next(remaining)
+    # Floats hardly repeat, but their leading bytes do. So those are stored apart, and the other columns by dictionary.
+    reals = [field.name for field in first.schema if pa.types.is_floating(field.type)]
+    others = [name for name in first.schema.names if name not in reals]
+    settings = {"compression": "zstd", "compression_level": 1, "use_dictionary": others, "use_byte_stream_split": reals}
+    with pq.ParquetWriter(path, first.schema, **settings) as file:
+        for part in chain([first], remaining):
+            file.write_table(part, _ROW_GROUP)
+
+
+def write_task(task: object, path: Path) -> None:
+    with pa.CompressedOutputStream(str(path), "zstd") as file:
+        file.write(pickle.dumps(task, pickle.HIGHEST_PROTOCOL))
+
+
+def read_task(path: Path) -> Any:
+    with pa.CompressedInputStream(str(path), "zstd") as file:
+        return pickle.loads(file.read())
 
 
 @dataclass(frozen=True)
@@ -58,10 +76,11 @@ class Stored:
         names = [table.name for table in output]
         while output:
             table, frame = output.popitem()
-            data = table.to_arrow(frame() if callable(frame) else frame)
+            parts = map(table.to_arrow, pieces(frame))
             if not output:
-                data = data.replace_schema_metadata(data.schema.metadata | {b"lcma.tables": json.dumps(names).encode()})
-            write_atomically(self._file(table.name, names), partial(write_table, data))
+                listed = {b"lcma.tables": json.dumps(names).encode()}
+                parts = map(partial(_with_metadata, listed), parts)
+            write_atomically(self._file(table.name, names), partial(write_table, parts))
 
     def _file(self, name: str, names: list[str]) -> Path:
         return self.path if name == names[0] else self.path.with_suffix(f".{name}.parquet")
@@ -78,6 +97,10 @@ class Stored:
             return _rows_of(self.files[table.name], sorted(bridges))
         with pq.ParquetFile(self.files[table.name]) as file:
             return file.read(use_threads=False).to_pandas(use_threads=False, split_blocks=True)
+
+
+def _with_metadata(metadata: dict[bytes, bytes], table: pa.Table) -> pa.Table:
+    return table.replace_schema_metadata(table.schema.metadata | metadata)
 
 
 def _rows_of(path: Path, bridges: list[str]) -> pd.DataFrame:

@@ -33,7 +33,7 @@ def against_limit(view: Overview) -> Iterator[Figure]:
             series.append(Series("no maintenance, without the evidence", own["year"], own[column], _WITHOUT))
         for policy in dict.fromkeys([UNTREATED, view.lead]):
             own = where(system, bridge=bridge, policy=policy)
-            marks = view.base("schedule", bridge=bridge, policy=policy)["year"].tolist()
+            marks = where(view.steps_of(bridge), policy=policy)["year"].tolist()
             style = GREY if policy == UNTREATED else 0
             if policy == UNTREATED or marks:
                 series.append(Series(policy_name(policy), own["year"], own[column], style, marks=marks))

@@ -108,8 +108,7 @@ def _by_action(steps: pd.DataFrame, years: int) -> list[Series]:
 
 
 def programme(view: Overview) -> Iterator[Figure]:
-    steps = view.base("schedule", policy=view.lead)
-    if view.count > 1 and len(steps) and not view.leads_with_asset_plan:
+    if view.count > 1 and not view.leads_with_asset_plan and len(steps := view.base("schedule", policy=view.lead)):
         own = view.strategies(view.lead)
         budgets = list(own["optimal"].budgets) if own else []
         years = max(len(budgets), steps["year"].max() + 1) if own else view.about.horizon + 1

@@ -55,9 +55,9 @@ def figure(one: Figure) -> dict[str, Any]:
     return vars(one) | {"panels": [_panel(panel) for panel in one.panels]}
 
 
-def _likely_work(view: Overview) -> pd.DataFrame:
+def _likely_work(view: Overview, bridges: list[str]) -> pd.DataFrame:
     """An asset plan gives nearly every bridge a small chance of some work in every year, which is no list to read."""
-    steps = view.table("schedule")
+    steps = view.rows_of("schedule", bridges)
     return steps[~steps["policy"].isin(view.publishing(tables.ASSET_PLAN)) | (steps["probability"] >= _LIKELY)]
 
 
@@ -70,7 +70,7 @@ class Bridges:
         self.listed = view.worst(max(min(LISTED, _CELLS // len(view.policies)), 1))
         whole = view.count * rows <= _PROFILED
         profiled = self.listed[: None if whole else max(_PROFILED_OF_MANY // rows, 1)]
-        self._work = _likely_work(view)
+        self._work = _likely_work(view, profiled)
         steps = self._work["bridge"].value_counts().reindex(profiled, fill_value=0).cumsum()
         self.profiled = profiled[: max(int((steps <= _STEPS).sum()), 1)]
         self.detailed = self.profiled[: int(np.clip(_DETAILED // rows, 1, 100))]

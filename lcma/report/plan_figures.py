@@ -18,7 +18,7 @@ _ROWS, _PANELS = 48, 4
 
 
 def timeline(view: Overview, bridge: str) -> Iterator[Figure]:
-    steps, styles = view.base("schedule", bridge=bridge), chart.styles(view.policies, UNTREATED)
+    steps, styles = view.steps_of(bridge), chart.styles(view.policies, UNTREATED)
     rows: list[str] = []
     series = [Series("", np.array([0, view.about.horizon]), np.full(2, np.nan))]
     for policy in view.policies[:LINES]:

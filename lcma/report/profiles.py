@@ -52,7 +52,7 @@ class Profile:
         """In the base scenario, without the policies that leave the bridge alone. bridge.js does the same."""
         panels: list[Panel] = []
         styles = {OTHERS: PALE} if self.of_policy else chart.styles(view.policies, UNTREATED)
-        steps = view.base("schedule", bridge=bridge)
+        steps = view.steps_of(bridge)
         policies = [name for name in policies if self.of_policy or name == UNTREATED or (steps["policy"] == name).any()]
         for curves in self.curves:
             keys = where(curves.keys, scenario=BASE, bridge=bridge)

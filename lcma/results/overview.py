@@ -68,6 +68,7 @@ class Overview:
         self.policies = list(about.policies)
         self.scenarios = sorted(about.scenarios, key=lambda name: name != BASE)
         self._read: dict[str, pd.DataFrame] = {}
+        self._steps: dict[str, pd.DataFrame] = {}
 
     def table(self, name: str) -> pd.DataFrame:
         """A whole table: only for those without a row for each bridge and year."""
@@ -95,6 +96,12 @@ class Overview:
     def rows_of(self, name: str, bridges: Sequence[str]) -> pd.DataFrame:
         """Some bridges' rows of a table of any size."""
         return self.results.read(published(name), bridges)
+
+    def steps_of(self, bridge: str) -> pd.DataFrame:
+        """Its rows of `schedule`, which under an asset plan is as long as the yearly tables."""
+        if bridge not in self._steps:
+            self._steps[bridge] = where(self.rows_of("schedule", [bridge]), scenario=BASE)
+        return self._steps[bridge]
 
     def base(self, name: str, **keys: object) -> pd.DataFrame:
         return where(self.table(name), scenario=BASE, **keys)

@@ -34,6 +34,7 @@ from lcma.reliability.methods import Method
 from lcma.reliability.sampling import Precision
 from lcma.reliability.structure import cut_sets
 from lcma.results.about import Presentation
+from lcma.results.digits import ALL_DIGITS, DIGITS_OF_MANY, MANY_BRIDGES
 from lcma.screening.bridges import Screening
 from lcma.screening.presentation import presentation
 from lcma.screening.rows import LABELS, WORDS
@@ -175,6 +176,12 @@ def study_at(place: Place, read: list[str]) -> Study:
     for name, fleet in base.items():
         doubts += [*plausibility.of_keys(models[name].place), *plausibility.of_fleet(name, fleet)]
     doubts += [doubt for name, policy in policies.items() for doubt in policy.doubts(name, horizon)]
+    digits = keys.digits or (DIGITS_OF_MANY if len(bridges) > MANY_BRIDGES else ALL_DIGITS)
+    if digits < ALL_DIGITS:
+        notes.append(
+            f"To save disk space, the tables `system`, `components`, `modes` and `variables` keep {digits} significant "
+            f"digits, and sums of risk rest on those. `digits: {ALL_DIGITS}` keeps them all."
+        )
     return Study(
         title=keys.title,
         remarks=keys.remarks,
@@ -192,6 +199,7 @@ def study_at(place: Place, read: list[str]) -> Study:
         notes=tuple(dict.fromkeys(read + notes)),
         doubts=tuple(dict.fromkeys(doubts)),
         inflation=keys.inflation,
+        digits=digits,
         assets=assets,
         presentation=words,
         source=place,

@@ -14,6 +14,7 @@ from lcma.policies.base import Policy
 from lcma.reading.source import Place
 from lcma.reliability.methods import Method
 from lcma.results.about import Presentation
+from lcma.results.digits import ALL_DIGITS
 from lcma.screening.assets import Assets
 from lcma.study.changes import Key, changed
 from lcma.study.study_keys import NetworkKeys
@@ -64,6 +65,7 @@ class Study:
     """Of input that is possible, but probably not what was meant."""
     remarks: str = ""
     inflation: float = 0.0
+    digits: int = ALL_DIGITS
     assets: Assets | None = None
     """None without screened bridges."""
     presentation: Presentation = Presentation()

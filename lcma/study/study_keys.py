@@ -7,6 +7,7 @@ from pydantic import Discriminator, Tag, WithJsonSchema, field_validator, model_
 from lcma.policies.kinds import AnyPolicy
 from lcma.reading.keys import AnyCase, Formula, Name, Section, key
 from lcma.reading.model_keys import ModelKeys
+from lcma.results.digits import ALL_DIGITS
 from lcma.screening.keys import NbiKeys
 
 FORMAT = 1
@@ -63,6 +64,12 @@ class StudyKeys(Section):
         "Whether whole lives are followed; by default, if there is a yearly variable, a process or evidence.", None
     )
     check: bool = key("Whether the decisive cases are checked by sampling.", True)
+    digits: int | None = key(
+        "The significant digits of `system`, `components`, `modes` and `variables`; 5 above 100,000 bridges, else all.",
+        None,
+        ge=4,
+        le=ALL_DIGITS,
+    )
     models: dict[
         str,
         Annotated[

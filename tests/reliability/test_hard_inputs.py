@@ -141,7 +141,7 @@ def test_undefined_values_count_as_failures_and_the_user_is_told():
 
 def test_what_does_not_converge_is_solved_another_way(monkeypatch):
     monkeypatch.setattr(iteration, "ITERATIONS", 1)
-    monkeypatch.setattr(search, "ITERATIONS", 1)
+    monkeypatch.setattr(search, "_ITERATIONS", 1)
     found = run(model("x1 - x2", lognormal(10, 2), lognormal(4, 1)))
     exact = np.log(2.5 * np.sqrt(1.0625 / 1.04)) / np.sqrt(np.log(1.04 * 1.0625))
     assert found.system["beta"].item() == pytest.approx(exact, abs=0.02)

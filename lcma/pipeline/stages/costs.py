@@ -72,9 +72,13 @@ class _Account:
         return plan if "probability" in plan else priced(self.life, plan).assign(probability=1.0)
 
     @cached_property
+    def system_table(self) -> pd.DataFrame:
+        return self.indicators.read(tables.SYSTEM)
+
+    @cached_property
     def system(self) -> dict[str, Array]:
         """Columns of the table `system`, each (bridges, years)."""
-        frame = self.indicators.read(tables.SYSTEM)
+        frame = self.system_table
         return {
             name: frame[name].to_numpy().reshape(len(self.life.fleet), -1)
             for name in ("pf", *(indicator.column for indicator in INDICATORS.values()))
@@ -104,6 +108,9 @@ class _Account:
         )
 
     def beyond(self, limit: Limit) -> Array:
+        if limit == self.limit:  # it was judged before the table lost any digits
+            past = self.system_table["past_limit"]
+            return past.to_numpy(bool, na_value=False).reshape(len(self.life.fleet), -1)
         return limit.is_past(limit.indicator.in_profile(SystemProfile(**self.system)))
 
     def summary(self, untreated: "_Account") -> pd.DataFrame:
@@ -163,7 +170,7 @@ class _Account:
         fleet = self.life.fleet
         if not fleet.model.origin.is_generated:
             return pd.DataFrame()
-        frame = self.indicators.read(tables.SYSTEM)
+        frame = self.system_table
         names = ("risk", "structural_risk", "scour_risk", "earthquake_risk")
         yearly = {name: frame[name].to_numpy().reshape(len(fleet), -1) for name in (*names, "scaled_pf")}
         rows = pd.DataFrame({name: yearly[name] @ self.discounts for name in names})

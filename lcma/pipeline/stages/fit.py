@@ -7,7 +7,7 @@ from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
 from lcma.model.model import Fit
-from lcma.pipeline.exchange import PLAN, read_reliability
+from lcma.pipeline.exchange import UnderPlan
 from lcma.pipeline.rows import keys, mode_keys
 from lcma.probability.fitting import CANDIDATES
 from lcma.reliability.methods import Method
@@ -20,12 +20,11 @@ def run(
     fleet: Fleet, method: Method, scenario: str, policy: str, settings: Fit, schedule: Tables, system: Tables
 ) -> Output:
     life, labels = Lifecycle(fleet, method), {"scenario": scenario, "policy": policy}
-    timeline = Timeline(life.states)
-    if len(plan := schedule.read(PLAN)):
-        timeline.follow(plan)
+    timeline, under = Timeline(life.states), UnderPlan(fleet, schedule)
+    timeline.follow(under.plan)
     rows = np.flatnonzero(np.tile(np.arange(fleet.horizon + 1) % settings.every == 0, len(fleet)))
     modes, beta = fitted(life, timeline.cases().take(rows), settings)
-    reliability = read_reliability(system)
+    reliability = under.reliability(system)
     direct = reliability.system.beta[rows] if reliability and reliability.system else None
 
     case, mode = np.divmod(np.arange(len(rows) * len(modes)), len(modes))

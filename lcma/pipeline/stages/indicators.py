@@ -17,13 +17,14 @@ from lcma.evaluate.safety import Reliability
 from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import CASES, ESTIMATES, Tracks, estimated_errors, offered
-from lcma.pipeline.exchange import FINDINGS, PLAN, read_expectation, read_modes, read_passage, read_reliability
+from lcma.pipeline.exchange import FINDINGS, PLAN, UnderPlan, read_passage
 from lcma.pipeline.findings import findings
 from lcma.pipeline.rows import by_id, keys, mode_keys
 from lcma.policies.outcome import BRANCH_STEPS, Finding
 from lcma.reliability.form import Route
 from lcma.reliability.methods import Method
 from lcma.results import tables
+from lcma.results.digits import shortened
 from lcma.results.overview import UNTREATED
 from lcma.results.schema import Table, Tables, texts
 from lcma.tasks import CLOSURES, OWN_WARNINGS, Output, Stage
@@ -38,6 +39,7 @@ def run(
     policy: str,
     limit: Limit | None,
     own_tables: tuple[Table, ...],
+    digits: int,
     schedule: Tables,
     form: Tables,
     system: Tables,
@@ -46,25 +48,24 @@ def run(
 ) -> Output:
     """`own_tables` are the policy's. They get their labels only here, so that renaming it repeats no search."""
     labels = {"scenario": scenario, "policy": policy}
-    plan, paths = schedule.read(PLAN), read_passage(passage)
-    if not len(plan.columns):
-        plan = plan_of([])
+    under = UnderPlan(fleet, schedule)
+    plan, paths = under.plan, read_passage(passage)
     # Beside paths, only the components and the modes need FORM, and the library may never be asked for those.
-    modes = cache(partial(read_modes, form))
-    solved, reliability = (modes(), read_reliability(system)) if paths is None else ([], None)
+    modes = cache(partial(under.modes, form))
+    solved, reliability = (modes(), under.reliability(system)) if paths is None else ([], None)
     life = Lifecycle(fleet.with_closures(closures.read(CLOSURES)), method, solved if solved and not len(plan) else None)
-    found = read_expectation(schedule) or profiles(life, plan, reliability, paths)
+    found = under.expectation or profiles(life, plan, reliability, paths)
 
     def components() -> pd.DataFrame:
-        whole = found if paths is None else profiles(life, plan, read_reliability(system), paths)
-        return _components(fleet, labels, whole.components)
+        whole = found if paths is None else profiles(life, plan, under.reliability(system), paths)
+        return shortened(_components(fleet, labels, whole.components), digits)
 
     warnings = pd.DataFrame(findings(life, found, solved, paths, limit), columns=Finding._fields)
     said = (passage if policy == UNTREATED else schedule).read(FINDINGS)
     if policy != UNTREATED:  # that a mode was sampled need not be said again of a bridge that the policy leaves alone
         warnings = warnings[(warnings["kind"] != "sampled") | warnings["bridge"].isin(plan["bridge"])]
     output: Output = {
-        tables.SYSTEM: _system(fleet, labels, found.system, method, limit),
+        tables.SYSTEM: shortened(_system(fleet, labels, found.system, method, limit), digits),
         tables.COMPONENTS: components,
         OWN_WARNINGS: OWN_WARNINGS.frame(by_id(fleet, labels, pd.concat([said, warnings]))),
         PLAN: plan.assign(policy=policy),
@@ -77,8 +78,8 @@ def run(
         output[CASES] = lambda: offered(fleet, labels, tracks(), limit)
         output[ESTIMATES] = lambda: estimated_errors(fleet, labels, tracks())
     if (solved or paths) and not fleet.model.origin.is_generated:
-        output[tables.MODES] = lambda: _modes(fleet, labels, modes())
-        output[tables.VARIABLES] = lambda: _variables(life, labels, plan, modes())
+        output[tables.MODES] = lambda: shortened(_modes(fleet, labels, modes()), digits)
+        output[tables.VARIABLES] = lambda: shortened(_variables(life, labels, plan, modes()), digits)
     for table in own_tables:
         if len(own := schedule.read(table)):
             output[table] = table.frame(by_id(fleet, labels, own))

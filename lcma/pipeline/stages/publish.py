@@ -69,12 +69,12 @@ def _assemble(new: Path, results: Parts, files: Parts) -> list[str]:
 
 def _place(table: Table, parts: list[Path], target: Path) -> None:
     if not parts:
-        write_table(table.to_arrow(table.frame()), target)
+        write_table([table.to_arrow(table.frame())], target)
     elif len(parts) == 1:
         shutil.copyfile(parts[0], target)
     elif sum(part.stat().st_size for part in parts) < _ONE_FILE:
         write_table(
-            pa.concat_tables([pq.ParquetFile(part).read() for part in parts], promote_options="default"), target
+            [pa.concat_tables([pq.ParquetFile(part).read() for part in parts], promote_options="default")], target
         )
     else:
         target.mkdir()

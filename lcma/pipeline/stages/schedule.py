@@ -1,7 +1,8 @@
-"""A policy's plan, and the failure modes and the system under it."""
+"""A policy's plan, and the failure modes and the system of the bridges that it treats."""
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from lcma.evaluate.lifecycle import Lifecycle
@@ -47,10 +48,12 @@ def run(
     if outcome.expected:
         output |= stored_expectation(outcome.expected)
     elif fleet.model.modes:
-        timeline = Timeline(life.states)
-        timeline.follow(outcome.plan)
-        solved = life.modes.solve(timeline.cases())
-        output |= stored_modes(solved) | stored_reliability(life.safety.evaluate(timeline.cases(), solved))
+        treated, tracks = np.unique(outcome.plan["bridge"].to_numpy(int), return_inverse=True)
+        if len(treated):
+            timeline = Timeline(life.states, treated)
+            timeline.follow(outcome.plan.assign(bridge=tracks))
+            solved = life.modes.solve(timeline.cases())
+            output |= stored_modes(solved) | stored_reliability(life.safety.evaluate(timeline.cases(), solved))
         if fleet.model.has_paths:
             output |= stored_passage(life.paths.of_plan(outcome.plan))
     return output

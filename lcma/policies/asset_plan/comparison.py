@@ -44,6 +44,16 @@ def warnings(rows: pd.DataFrame, targets: pd.DataFrame, first_year: int) -> Iter
         yield {"kind": "unspent", "message": message}
 
 
+def merging_notes(merged: pd.DataFrame) -> Iterator[dict[str, object]]:
+    for share, change in merged.itertuples(index=False):
+        message = (
+            f"The bridges decay at too many different paces to plan each with its own. So {share:.0%} of the deck area "
+            f"takes the nearest common pace, which differs by {np.expm1(change):.0%} on average. The plan's forecast, "
+            "bound and gap are those of these paces."
+        )
+        yield {"kind": "note", "message": message}
+
+
 def _missed(rows: pd.DataFrame, first_year: int) -> str:
     worst = rows.loc[(rows["expected"] - rows["target"]).abs().idxmax()]
     text = (

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcma.arrays import Array
+from lcma.policies.asset_plan.ladders import ladders
 from lcma.policies.asset_plan.terms import ROUNDING
 
 NO_OPTION = -1
@@ -63,41 +64,23 @@ def _of_futures(offers: Offers, futures: Array) -> Offers:
 
 def _round(offers: Offers, funded: Funded, left: Array, least_ratio: float, count: int) -> Array:
     """Take steps in order until one does not fit, in place. Returns in which futures anything was taken."""
-    futures, bridges = funded.paid.shape
+    bridges = funded.paid.shape[1]
+    least = offers.cost if offers.least_instalment is None else offers.least_instalment
     at_hand = funded.paid + left[:, None]
-    is_open = offers.cost <= at_hand
-    if offers.least_instalment is not None:
-        is_open |= offers.least_instalment <= at_hand
-    open_gain = np.where(is_open, offers.gain, 0)
+    steps = ladders((offers.gain, offers.cost, least), funded.paid, funded.gain, at_hand, least_ratio, count)
 
-    options: list[Array] = []
-    ratios: list[Array] = []
-    costs, gains = [funded.paid], [funded.gain]
-    for _ in range(count):
-        ratio = (open_gain - gains[-1]) / np.maximum(offers.cost - costs[-1], 1e-9)
-        option = ratio.argmax(axis=0)[None]
-        best = np.take_along_axis(ratio, option, axis=0)[0]
-        if ratios:
-            best = np.minimum(best, ratios[-1] * (1 - 1e-12))  # so that a bridge's steps sort in their own order
-        is_step = best > least_ratio
-        options.append(option[0])
-        ratios.append(np.where(is_step, best, 0))
-        costs.append(np.where(is_step, np.take_along_axis(offers.cost, option, axis=0)[0], costs[-1]))
-        gains.append(np.where(is_step, np.take_along_axis(offers.gain, option, axis=0)[0], gains[-1]))
-
-    all_ratios, added = np.hstack(ratios), np.hstack(list(np.diff(costs, axis=0)))
+    all_ratios, added = (
+        np.hstack(list(steps.ratio)),
+        np.hstack(list(np.diff(steps.cost, axis=0, prepend=funded.paid[None]))),
+    )
     order = np.argsort(-all_ratios, axis=1)
     fits = np.take_along_axis(added, order, axis=1).cumsum(axis=1) <= left[:, None]
     fits = np.logical_and.accumulate(fits & (np.take_along_axis(all_ratios, order, axis=1) > 0), axis=1)
     is_taken = np.empty(fits.shape, bool)
     np.put_along_axis(is_taken, order, fits, axis=1)
     for step, taken in enumerate(np.split(is_taken, count, axis=1)):
-        for values, new in (
-            (funded.option, options[step]),
-            (funded.paid, costs[step + 1]),
-            (funded.gain, gains[step + 1]),
-        ):
-            np.copyto(values, new, where=taken)
+        for values, new in ((funded.option, steps.option), (funded.paid, steps.cost), (funded.gain, steps.gain)):
+            np.copyto(values, new[step], where=taken)
 
     goes_on = fits[:, 0].copy()
     if offers.least_instalment is not None:
@@ -105,7 +88,7 @@ def _round(offers: Offers, funded: Funded, left: Array, least_ratio: float, coun
         future = np.flatnonzero(~fits[:, -1])
         blocked = order[future, fits[future].sum(axis=1)]
         step, bridge = np.divmod(blocked, bridges)
-        option = np.array(options)[step, future, bridge]
+        option = steps.option[step, future, bridge]
         paid = funded.paid[future, bridge] + left[future] - (added * is_taken)[future].sum(axis=1)
         is_due = (all_ratios[future, blocked] > 0) & (offers.least_instalment[option, future, bridge] <= paid)
         future, bridge = future[is_due], bridge[is_due]

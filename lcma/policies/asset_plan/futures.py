@@ -35,25 +35,25 @@ def simulate(
     With `is_doubted`, each future has a pace of its own, of which the policy knows nothing.
     """
     clock, futures, count = states.clock, ledger.futures, len(states.starts)
-    current = np.tile(states.starts, (futures, 1))
+    current = np.tile(states.starts.astype(np.int32), (futures, 1))
     saved, money = np.zeros((futures, count)), np.zeros((futures, len(funds.budgets)))
     penalty, luck = np.zeros((2, futures))
     available = funds.available
     for year in range(clock.years):
         strategy.begin(year)
-        penalties = clock.discount(year) * states.penalties(year)
         is_last = year + 1 == clock.years
+        penalties = clock.discount(year) * states.penalties(year) + is_last * states.tail
         is_free = np.ones(count, bool)
         is_free[[project.bridge for project in funds.projects if project.year == year]] = False
         money = np.maximum(money * funds.carries_over + available[:, year], 0)
         for batch in blocks(futures, _BATCH // count):
-            now = Situation(year, current[batch], is_free, money[batch], saved[batch])
+            now = Situation(year, current[batch].astype(np.intp), is_free, money[batch], saved[batch])
             jobs = Jobs.concatenated([decider.decide(now), _committed(states, funds, now)])
             before = now.states[jobs.future, jobs.bridge]
             is_start = now.saved[jobs.future, jobs.bridge] == 0
             _carry_out(jobs, now, funds)
             ledger.enter(year, batch, now.states, jobs, before, is_start)
-            penalty[batch] += states.of_bridges(penalties + is_last * states.tail, now.states).sum(axis=1)
+            penalty[batch] += states.of_bridges(penalties, now.states).sum(axis=1)
             if not is_last:
                 paces = (
                     np.exp(np.outer(even_errors(futures)[batch], states.problem.stock.doubts)) if is_doubted else None
@@ -88,7 +88,10 @@ def _committed(states: States, funds: Funds, now: Situation) -> Jobs:
 def _carry_out(jobs: Jobs, now: Situation, funds: Funds) -> None:
     cells = (jobs.future, jobs.bridge)
     now.states[cells] = np.where(jobs.is_done, jobs.target, now.states[cells])
-    now.saved[cells] = np.where(jobs.is_done, 0, now.saved[cells] + jobs.paid)
+    # Most bridges never save, and memory that is not written to takes no room.
+    saving = jobs.take(~jobs.is_done | (now.saved[cells] != 0))
+    cells = (saving.future, saving.bridge)
+    now.saved[cells] = np.where(saving.is_done, 0, now.saved[cells] + saving.paid)
     np.subtract.at(now.money, (jobs.future, funds.pool[jobs.bridge]), jobs.paid)
 
 

@@ -19,8 +19,10 @@ from lcma.errors import StudyError
 from lcma.formula.expr import Expr
 from lcma.formula.program import evaluate, evaluate_all, fixed_parts
 from lcma.policies.asset_plan.factors import factorised
+from lcma.policies.asset_plan.merging import Family, Merged, with_merged_paces
 
 _MOST_STATES_IN_ALL = 3_000_000
+MOST_STATES_UNMERGED = 500_000  # with more, the grid of columns gets so coarse that it loses more than merging does
 _FEW_STATES = 15_000  # which need no sketch
 _CHUNK = 2_000_000  # numbers
 
@@ -55,6 +57,7 @@ class Problem:
     treatments: tuple[Treatment, ...]
     kinds: tuple[Kind, ...]
     untreated: Forecast
+    merged: Merged | None = None
     sketch: "Problem | None" = None
     """The same bridges in far fewer kinds, with mean paces. It serves only to search for prices: any prices give a true
     bound and a real policy once they are applied to the problem itself."""
@@ -65,12 +68,20 @@ def problem_of(
 ) -> Problem:
     """`committed` has the positions of a bridge and of a treatment for each committed project."""
 
-    def kind_of(bridges: Array, components: tuple[str, ...], rules: list[Rule]) -> Kind:
+    def needed(bridges: Array, rules: list[Rule]) -> list[Rule]:
         promised = {treatment for bridge, treatment in committed if bridge in bridges}
-        needed = [rule for rule in rules if not rule.is_committed or rule.treatment in promised]
-        return _kind(stock, bridges, _space(stock, bridges, components, treatments, needed), treatments, penalty)
+        return [rule for rule in rules if not rule.is_committed or rule.treatment in promised]
+
+    def kind_of(bridges: Array, components: tuple[str, ...], rules: list[Rule]) -> Kind:
+        space = _space(stock, bridges, components, treatments, needed(bridges, rules))
+        return _kind(stock, bridges, space, treatments, penalty)
 
     alike = list(_alike_in_rules(stock, treatments))
+    families = [
+        Family(bridges, len(_space(stock, bridges, components, treatments, needed(bridges, rules))))
+        for components, bridges, rules in alike
+    ]
+    stock, merged = with_merged_paces(stock, families, MOST_STATES_UNMERGED)
     kinds, states = [], 0
     for components, bridges, rules in alike:
         _, by_pace = distinct([*stock.paces[bridges].T, *stock.new_paces[bridges].T], len(bridges))
@@ -81,7 +92,7 @@ def problem_of(
                     f"nbi.treatments: the bridges can be in more than {_MOST_STATES_IN_ALL:,} different states, the "
                     "limit. Let `when` and `set` tell fewer bridges apart, or use shorter holds and fewer counts."
                 )
-    problem = Problem(stock.reading(()), treatments, tuple(kinds), forecast(stock))
+    problem = Problem(stock.reading(()), treatments, tuple(kinds), forecast(stock), merged)
     if states < _FEW_STATES:
         return problem
     halves = [(half, components, rules) for components, own, rules in alike for half in _slow_and_fast(stock, own)]

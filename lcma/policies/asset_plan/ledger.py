@@ -1,12 +1,12 @@
 """What happens in the simulated futures: the condition and spending by group, and for the main plan its work."""
 
-from functools import cached_property
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lcma.arrays import Array
+from lcma.arrays import Array, blocks
 from lcma.condition import ratings
 from lcma.condition.forecast import EVENTS, GOOD, POOR, Shares
 from lcma.condition.groups import Groups
@@ -16,6 +16,13 @@ from lcma.policies.asset_plan.terms import Funds
 
 PROJECT_YEARS = 5
 """The years that the list of projects covers."""
+_BRIDGES_AT_A_TIME = 20_000
+
+# A nation's bridges have tens of millions of steps and starts, so their columns are no wider than they must be.
+_JOB = {"bridge": "int32", "treatment": "int16", "is_done": "bool"}
+_STEPS = _JOB | {"times": "int16", "paid": "float64"}
+_STARTS = _JOB | {"future": "int16", "year": "int8", "before": "int16", "result": "int16"}
+_STARTS |= {"cost": "float64", "ratio": "float64"}
 
 
 class Ledger:
@@ -80,10 +87,10 @@ class FullLedger(Ledger):
         self.backlog, self.asset_value = np.zeros((2, problem.stock.years))
         self._worth = np.concatenate([ratings.worth(kind.space.components)[kind.space.codes] for kind in problem.kinds])
         shape = (2, len(problem.stock), len(problem.treatments))
-        self._times, self._paid = np.zeros(shape), np.zeros(shape)
+        self._times, self._paid = np.zeros(shape, np.int16), np.zeros(shape)
         """This year's, for instalments and for work that is done."""
-        self._steps: list[pd.DataFrame] = []
-        self._starts: list[pd.DataFrame] = []
+        self._steps: list[dict[str, Array]] = []
+        self._starts: list[dict[str, Array]] = []
 
     def _event_count(self) -> int:
         return len(EVENTS)
@@ -91,14 +98,17 @@ class FullLedger(Ledger):
     def enter(self, year: int, batch: slice, states: Array, jobs: Jobs, before: Array, is_start: Array) -> None:
         super().enter(year, batch, states, jobs, before, is_start)
         cells = (jobs.is_done.astype(int), jobs.bridge, jobs.treatment)
-        np.add.at(self._times, cells, 1)
+        np.add.at(self._times, cells, np.int16(1))
         np.add.at(self._paid, cells, jobs.paid)
         self.asset_value[year] += (self._worth.take(states) @ self.values).sum() / self.futures
         self.backlog[year] += self._cost_of_mending(year, states) / self.futures
         if year < PROJECT_YEARS:
-            codes = {"before": self.states.codes[before], "result": self.states.codes[jobs.target]}
-            frame = jobs.to_frame().drop(columns="target").assign(year=year, future=jobs.future + batch.start, **codes)
-            self._starts.append(frame[is_start])
+            own = jobs.take(is_start)
+            codes = {"before": self.states.codes[before[is_start]], "result": self.states.codes[own.target]}
+            columns = (
+                own.arrays() | codes | {"year": np.full(len(own.future), year), "future": own.future + batch.start}
+            )
+            self._starts.append({name: columns[name].astype(kind) for name, kind in _STARTS.items()})
 
     def _cost_of_mending(self, year: int, states: Array) -> float:
         """The cheapest treatment that each Poor bridge is allowed, and that leaves it not Poor."""
@@ -115,18 +125,45 @@ class FullLedger(Ledger):
                 cell = (int(project.year == year), project.bridge, project.treatment)
                 self._times[cell] = self.futures
                 self._paid[cell] += payments[year] * self.futures
-        cells = np.nonzero(self._times)
-        columns: dict[str, Array] = dict(zip(("is_done", "bridge", "treatment"), cells, strict=True))
-        columns |= {"probability": self._times[cells] / self.futures, "paid": self._paid[cells] / self.futures}
-        self._steps.append(pd.DataFrame(columns).assign(year=year))
+        bridge, is_done, treatment = np.nonzero(self._times.transpose(1, 0, 2))
+        cells = (is_done, bridge, treatment)
+        columns: dict[str, Array] = {
+            "is_done": is_done,
+            "bridge": bridge,
+            "treatment": treatment,
+            "times": self._times[cells],
+        }
+        columns["paid"] = self._paid[cells]
+        self._steps.append({name: columns[name].astype(kind) for name, kind in _STEPS.items()})
         self._times[:], self._paid[:] = 0, 0
         return chances
 
-    @cached_property
-    def steps(self) -> pd.DataFrame:
-        """The chance of each treatment of each bridge in each year, and what is expected to be `paid` for it."""
-        return pd.concat(self._steps, ignore_index=True).astype({"is_done": bool})
+    def blocks(self) -> Iterator[slice]:
+        """Of the bridges: as many as can have their rows spelt out at a time."""
+        return blocks(len(self.values), _BRIDGES_AT_A_TIME)
 
-    def starts(self) -> pd.DataFrame:
+    def steps(self, bridges: slice) -> pd.DataFrame:
+        """The chance of each treatment of these bridges in each year, and what is expected to be `paid` for it."""
+        years = [_of_bridges(own, bridges).assign(year=year) for year, own in enumerate(self._steps)]
+        rows = pd.concat(years, ignore_index=True)
+        return rows.assign(probability=rows.pop("times") / self.futures, paid=rows["paid"] / self.futures)
+
+    def starts(self, bridges: slice) -> pd.DataFrame:
         """The jobs that start work in each future's first years, with the ratings `before` it and its `result`."""
-        return pd.concat(self._starts, ignore_index=True)
+        return pd.concat([_of_bridges(own, bridges) for own in self._starts], ignore_index=True)
+
+    def middle_ratios(self) -> Array:
+        """The gain for its cost of each of those years' middle job. Committed work has none, nor has an exact
+        policy."""
+        middles = np.full(PROJECT_YEARS, np.nan)
+        for year in range(PROJECT_YEARS):
+            ratios = np.concatenate([own["ratio"][own["year"] == year] for own in self._starts])
+            if len(finite := ratios[np.isfinite(ratios)]):
+                middles[year] = np.median(finite)
+        return middles
+
+
+def _of_bridges(columns: dict[str, Array], bridges: slice) -> pd.DataFrame:
+    rows = np.flatnonzero((columns["bridge"] >= bridges.start) & (columns["bridge"] < bridges.stop))
+    taken = {name: values[rows] for name, values in columns.items()}
+    return pd.DataFrame({name: own.astype(int) if own.dtype.kind == "i" else own for name, own in taken.items()})

@@ -96,10 +96,12 @@ def finances(ledger: FullLedger, funds: Funds) -> pd.DataFrame:
 
 
 def work_types(ledger: FullLedger) -> pd.DataFrame:
-    rows, problem = ledger.steps, ledger.states.problem
-    done = rows["probability"] * rows["is_done"]
-    parts = {"spending": rows["paid"], "bridges": done, "deck_area": done * problem.stock.areas[rows["bridge"]]}
-    sums = pd.DataFrame(parts).groupby([rows["year"], rows["treatment"]]).sum().reset_index()
+    problem, by_block = ledger.states.problem, []
+    for rows in map(ledger.steps, ledger.blocks()):
+        done = rows["probability"] * rows["is_done"]
+        parts = {"spending": rows["paid"], "bridges": done, "deck_area": done * problem.stock.areas[rows["bridge"]]}
+        by_block.append(pd.DataFrame(parts).groupby([rows["year"], rows["treatment"]]).sum())
+    sums = pd.concat(by_block).groupby(["year", "treatment"]).sum().reset_index()
     numbers = sums.pop("treatment").to_numpy()
     return sums.assign(
         work_type=texts([own.work_type for own in problem.treatments], numbers),
@@ -107,9 +109,9 @@ def work_types(ledger: FullLedger) -> pd.DataFrame:
     )
 
 
-def steps(ledger: FullLedger) -> pd.DataFrame:
+def steps(ledger: FullLedger, bridges: slice) -> pd.DataFrame:
     """For the table `schedule`, and so in year 0's prices."""
-    rows, problem = ledger.steps.sort_values(["bridge", "year"], kind="stable"), ledger.states.problem
+    rows, problem = ledger.steps(bridges).sort_values(["bridge", "year"], kind="stable"), ledger.states.problem
     stock, treatments = problem.stock, problem.treatments
     bridge, year, treatment = (rows[name].to_numpy() for name in ("bridge", "year", "treatment"))
     actions = [name for own in treatments for name in (f"{own.name} (instalment)", own.name)]
@@ -125,9 +127,9 @@ def steps(ledger: FullLedger) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def not_poor(ledger: FullLedger) -> pd.DataFrame:
+def not_poor(ledger: FullLedger, bridges: slice) -> pd.DataFrame:
     stock = ledger.states.problem.stock
-    bridge, year = np.divmod(np.arange(len(stock) * stock.years), stock.years)
-    sound = 1 - ledger.chances.transpose(1, 2, 0).reshape(ledger.chances.shape[1], -1)
+    bridge, year = np.divmod(np.arange(bridges.start * stock.years, bridges.stop * stock.years), stock.years)
+    sound = 1 - ledger.chances[..., bridges].transpose(1, 2, 0).reshape(ledger.chances.shape[1], -1)
     places = {f"place {place}": values for place, values in enumerate(sound[COMPONENTS_POOR])}
     return pd.DataFrame({"bridge": texts(stock.ids, bridge), "year": year, "whole": sound[POOR]} | places)

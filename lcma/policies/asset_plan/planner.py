@@ -1,8 +1,10 @@
 """From a problem, its money and its targets to simulated strategies, their bound, and the least budget."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,12 +26,19 @@ from lcma.policies.asset_plan.terms import NEGLIGIBLE_SHARE, Clock, Funds, Targe
 _SIMULATED = 300_000  # bridges x futures
 _OVERHEAD = 100  # bridges that a future costs as much as, beside its own
 _LEAST_FUTURES, _DOUBTED_FUTURES = 100, 200
+_ENOUGH_FOR_SUMS = 3_000_000  # bridges x futures. So many bridges average their own luck out
+_LEAST_FOR_RULES, _LEAST_FOR_GROUPS, _LEAST_FOR_RANGES = 10, 25, 50  # futures, however many bridges there are
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 4e-3  # of the gain, to which the prices are found: for the plan, and for its curve
 _MOST_CELLS = 10_000_000  # see `columns_of`
 _CELLS_OF_PROOF = 25_000_000
 _TIGHTENINGS = 5
 _ALLOWANCES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 3.0)  # on the least budget that does on average
 _CLOSE_ENOUGH = 0.02  # between a budget that failed and one that did
+
+
+class _Follower(NamedTuple):
+    strategy: ByValue
+    decider: Decider
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +49,8 @@ class Run:
     ledger: Ledger
     shortfalls: Array
     """(targets, years)."""
-    strategy: ByValue
-    decider: Decider
+    follower: Callable[[], _Follower]
+    """It makes the strategy again. A strategy holds every state's value in every year, too much to keep for each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,48 +120,57 @@ class Planner:
         return pricings(self.problem, self.clock, funds, self.targets, _MOST_CELLS, knows_amounts)
 
     def _plan_at(self, funds: Funds, parts: list[Pricing], prices: Prices) -> Plan:
-        strategy = AtPrices(self.states, parts, prices)
         exact = None if self.targets else exact_policy(self.states, funds)
         ledger = self._ledger(funds)
         ledger.exact_chances = exact.chances if exact else None
-        run = self._run(funds, strategy, exact or Ranking(self.states, strategy, funds), ledger)
-        plan = Plan(funds, parts, (Proof(prices, strategy.value),), run)
+        follower = partial(self._follower, partial(AtPrices, self.states, parts, prices), funds, exact)
+        first = follower()
+        run = self._run(first, follower, ledger)
+        plan = Plan(funds, parts, (Proof(prices, first.strategy.value),), run)
         if exact is None:
             return plan
         return replace(plan, run=replace(run, estimate=Estimate(exact.objective, 0.0)), exact_objective=exact.objective)
 
+    def _follower(self, strategy_of: Callable[[], ByValue], funds: Funds, decider: Decider | None = None) -> _Follower:
+        strategy = strategy_of()
+        return _Follower(strategy, decider or Ranking(self.states, strategy, funds))
+
+    def _for_sums(self, futures: int, least: int) -> int:
+        """Fewer than these futures do where there are very many bridges, and only sums over them are kept."""
+        return min(futures, max(_ENOUGH_FOR_SUMS // len(self.problem.stock), least))
+
     def _ledger(self, funds: Funds) -> Ledger:
         if self.values is None:
-            return Ledger(self.states, funds, self.groups, self.futures // 2)
+            return Ledger(self.states, funds, self.groups, self._for_sums(self.futures // 2, _LEAST_FOR_GROUPS))
         return FullLedger(self.states, funds, self.groups, self.futures, self.values)
 
-    def _run(self, funds: Funds, strategy: ByValue, decider: Decider, ledger: Ledger) -> Run:
-        estimate = simulate(self.states, funds, strategy, decider, ledger, self.seed)
+    def _run(self, follower: _Follower, again: Callable[[], _Follower], ledger: Ledger) -> Run:
+        estimate = simulate(self.states, ledger.funds, *follower, ledger, self.seed)
         shortfalls = [
             ledger.expected(POOR, target.group) if target.measure == "poor" else 1 - ledger.expected(GOOD, target.group)
             for target in self.targets
         ]
-        return Run(estimate, ledger, np.array(shortfalls).reshape(self.ceilings.shape), strategy, decider)
+        return Run(estimate, ledger, np.array(shortfalls).reshape(self.ceilings.shape), again)
 
     def doubted(self, run: Run) -> Ledger:
         """The same strategy in futures whose pace of decay is as uncertain as the condition model says."""
         if not self.problem.stock.doubts.any():
             return run.ledger
-        ledger = Ledger(self.states, run.ledger.funds, self.groups, min(run.ledger.futures, _DOUBTED_FUTURES))
-        simulate(self.states, ledger.funds, run.strategy, run.decider, ledger, self.seed, is_doubted=True)
+        futures = self._for_sums(min(run.ledger.futures, _DOUBTED_FUTURES), _LEAST_FOR_RANGES)
+        ledger = Ledger(self.states, run.ledger.funds, self.groups, futures)
+        simulate(self.states, ledger.funds, *run.follower(), ledger, self.seed, is_doubted=True)
         return ledger
 
     def compared(self, plan: Plan) -> dict[str, Run]:
         """The plan and the two rules, which have the same treatments, money and committed projects."""
         runs, funds = {"optimal": plan.run}, plan.funds
         for name, kind in (("benefit_cost", BenefitCost), ("worst_first", WorstFirst)):
-            strategy = kind(self.states, plan.parts)
-            futures = plan.run.ledger.futures // 2
-            ledger = Ledger(self.states, funds, self.main_groups, futures)
-            runs[name] = run = self._run(funds, strategy, Ranking(self.states, strategy, funds), ledger)
+            follower = partial(self._follower, partial(kind, self.states, plan.parts), funds)
+            futures = self._for_sums(plan.run.ledger.futures // 2, _LEAST_FOR_RULES)
+            runs[name] = run = self._run(follower(), follower, Ledger(self.states, funds, self.main_groups, futures))
             if plan.exact_objective is None and self._is_plainly_better(run, runs["optimal"]):
                 # Among a few large bridges the prices can mislead. The plan is then the rule.
-                runs["optimal"] = self._run(funds, strategy, Ranking(self.states, strategy, funds), self._ledger(funds))
+                runs["optimal"] = self._run(follower(), follower, self._ledger(funds))
                 runs[name] = runs["optimal"]
         return runs
 

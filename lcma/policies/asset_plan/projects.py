@@ -18,27 +18,8 @@ _PROJECT = ["bridge", "treatment"]
 
 
 def projects(ledger: FullLedger, facts: Mapping[str, Array]) -> pd.DataFrame:
-    problem, starts = ledger.states.problem, ledger.starts()
-    # The year's yardstick. Committed work has an infinite ratio, and an exact policy's has none.
-    ratios = starts["ratio"].where(np.isfinite(starts["ratio"]))
-    starts["merit"] = starts["ratio"] / ratios.groupby(starts["year"]).transform("median")
-    starts["is_committed"] = np.isinf(starts["ratio"])
-    is_first = ~starts.duplicated(["future", "bridge"])
-    starts = starts[is_first | starts["is_committed"]].drop_duplicates(["future", *_PROJECT])
-    by_project = starts.groupby(_PROJECT)
-    rows = by_project.agg(
-        probability=("future", "size"),
-        cost=("cost", "mean"),
-        merit=("merit", "median"),
-        is_committed=("is_committed", "all"),
-    )
-    rows["year"] = by_project["year"].quantile(0.5, interpolation="lower").astype(int)
-    rows["probability"] /= ledger.futures
-    cases = (
-        starts.groupby([*_PROJECT, "before", "result", "is_done"]).size().sort_values(ascending=False, kind="stable")
-    )
-    likeliest = cases.index.to_frame(index=False).drop_duplicates(_PROJECT).set_index(_PROJECT)
-    rows = rows[rows["probability"] >= _LEAST_LIKELY].join(likeliest).reset_index()
+    problem, middles = ledger.states.problem, ledger.middle_ratios()
+    rows = pd.concat([_likely(ledger.starts(bridges), middles, ledger.futures) for bridges in ledger.blocks()])
     rows = rows.sort_values(["year", "is_committed", "merit"], ascending=[True, False, False], ignore_index=True)
 
     treatments = rows["treatment"].to_numpy(int)
@@ -50,6 +31,27 @@ def projects(ledger: FullLedger, facts: Mapping[str, Array]) -> pd.DataFrame:
         "reason": pd.array([_reason(row, ledger, facts) for row in rows.itertuples()], dtype="str"),
     }
     return rows[["year", "probability", "cost"]].assign(**columns)
+
+
+def _likely(starts: pd.DataFrame, middle_ratios: Array, futures: int) -> pd.DataFrame:
+    starts["merit"] = starts["ratio"] / middle_ratios[starts["year"]]
+    starts["is_committed"] = np.isinf(starts["ratio"])
+    is_first = ~starts.duplicated(["future", "bridge"])
+    starts = starts[is_first | starts["is_committed"]].drop_duplicates(["future", *_PROJECT])
+    by_project = starts.groupby(_PROJECT)
+    rows = by_project.agg(
+        probability=("future", "size"),
+        cost=("cost", "mean"),
+        merit=("merit", "median"),
+        is_committed=("is_committed", "all"),
+    )
+    rows["year"] = by_project["year"].quantile(0.5, interpolation="lower").astype(int)
+    rows["probability"] /= futures
+    cases = (
+        starts.groupby([*_PROJECT, "before", "result", "is_done"]).size().sort_values(ascending=False, kind="stable")
+    )
+    likeliest = cases.index.to_frame(index=False).drop_duplicates(_PROJECT).set_index(_PROJECT)
+    return rows[rows["probability"] >= _LEAST_LIKELY].join(likeliest).reset_index()
 
 
 def _reason(row: Any, ledger: FullLedger, facts: Mapping[str, Array]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
+import pyarrow as pa
 
 from lcma.arrays import Array
 from lcma.condition.groups import ALL, NHS, Groups
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 STEPS = intermediate("steps", "The chance of each treatment of each bridge in each year, with bridges by id.")
 NOT_POOR = intermediate("not_poor", "The chance that each bridge, and each of its components, is not Poor.")
 _PROBLEM = intermediate("problem", "The kinds of bridge and their states, pickled.")
+_MERGED = intermediate("merged", "How far the paces were merged, if they were.")
 _SUSTAINING = intermediate("sustaining", "The yearly spending that keeps the assets' value.")
 _PUBLISHED = (
     tables.ASSET_PLAN,
@@ -52,7 +54,9 @@ def _states(stock: Stock, treatments: tuple[Treatment, ...], penalty: Expr, comm
 
 
 def _problem(states: Tables) -> Problem:
-    return pickle.loads(states.read(_PROBLEM)["problem"].iloc[0])
+    stored = states.read(_PROBLEM)["problem"].iloc[0]
+    pa.default_memory_pool().release_unused()  # reading it took several times its size, which Arrow would keep
+    return pickle.loads(stored)
 
 
 def _main_plan(
@@ -84,7 +88,12 @@ def _main_plan(
         tables.WORK_TYPES: outputs.work_types(ledger),
         tables.PROJECTS: projects(ledger, facts),
     }
-    by_bridge: Output = {STEPS: outputs.steps(ledger), NOT_POOR: outputs.not_poor(ledger)}
+    by_bridge: Output = {
+        STEPS: lambda: (outputs.steps(ledger, bridges) for bridges in ledger.blocks()),
+        NOT_POOR: lambda: (outputs.not_poor(ledger, bridges) for bridges in ledger.blocks()),
+    }
+    if merged := planner.problem.merged:
+        by_bridge[_MERGED] = pd.DataFrame([vars(merged)])
     return {_UNLABELLED[table]: frame for table, frame in found.items()} | by_bridge
 
 
@@ -125,7 +134,8 @@ def _publish(
         ["strategy", "annual", "group", "year"]
     )
     found[tables.FINANCIAL_PLAN] = found[tables.FINANCIAL_PLAN].assign(**sustaining.read(_SUSTAINING).iloc[0])
-    found[OWN_WARNINGS] = pd.DataFrame(comparison.warnings(found[tables.ASSET_PLAN], found[tables.TARGETS], first_year))
+    warnings = comparison.warnings(found[tables.ASSET_PLAN], found[tables.TARGETS], first_year)
+    found[OWN_WARNINGS] = pd.DataFrame([*warnings, *comparison.merging_notes(main.read(_MERGED))])
     output: Output = {}
     for table, frame in found.items():
         if "calendar_year" in table.names and len(frame):

@@ -1,6 +1,7 @@
 """The states of all kinds in one numbering, so that a simulation can take all bridges at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,6 +48,13 @@ class States:
         return np.vstack([np.pad(table, ((0, 0), (0, self._rank - table.shape[1]))) for table in tables]).T.copy()
 
     def penalties(self, year: int) -> Array:
+        return self._steady_penalties if self._is_steady else self._penalties_in(year)
+
+    @cached_property
+    def _steady_penalties(self) -> Array:
+        return self._penalties_in(0)
+
+    def _penalties_in(self, year: int) -> Array:
         return self._joined([kind.penalties_in(year) for kind in self.problem.kinds])
 
     def of_bridges(self, table: Array, states: Array, bridges: Array | slice = slice(None)) -> Array:
@@ -71,7 +79,9 @@ class States:
         slots = np.bincount(np.concatenate([np.zeros(1, int), *(offer[0] for offer in offers)])).max()
         shape = (slots, len(self))
         menu = Menu(
-            np.full(shape, NO_TREATMENT), np.tile(np.arange(len(self)), (slots, 1)), np.zeros((self._rank, *shape))
+            np.full(shape, NO_TREATMENT, np.int32),
+            np.tile(np.arange(len(self), dtype=np.int32), (slots, 1)),
+            np.zeros((self._rank, *shape)),
         )
         filled = np.zeros(len(self), int)
         for sources, targets, treatment, costs in offers:

@@ -53,6 +53,9 @@ class ByValue:
         after = [part.after_work(year, own, self.prices) for part, own in zip(self.parts, ahead, strict=True)]
         self._ahead, self._after = _flat(ahead), _flat(after)
         self._later = None if is_last else _flat([values[year + 1] for values in self._values])
+        self._prepare_promises(year, after)
+
+    def _prepare_promises(self, year: int, after: Sequence[Array]) -> None:
         self._promise = _flat([_best_ratios(part, year, own) for part, own in zip(self.parts, after, strict=True)])
 
     def _nearest(self, table: Array, states: Array, bridges: Array | slice) -> Array:
@@ -158,10 +161,13 @@ class WorstFirst(BenefitCost):
     """The lowest rating first, and among equals the highest penalty for the deck area. A bridge gets the cheapest
     treatment that makes it Good, or else that brings it nearest. The values serve only for `luck`."""
 
-    def begin(self, year: int) -> None:
-        super().begin(year)
+    _menu: Menu | None = None
+
+    def _prepare_promises(self, year: int, after: Sequence[Array]) -> None:
         states, menu = self.states, self.states.menu(year)
-        self._lowest, self._penalties = LOWEST[states.codes], states.penalties(year)
+        if menu is self._menu:  # then the penalties are the same too
+            return
+        self._menu, self._lowest, self._penalties = menu, LOWEST[states.codes], states.penalties(year)
         lifts = np.minimum(self._lowest[menu.target], LOWEST_GOOD) - self._lowest
         self._is_best = (lifts == lifts.max(axis=0)) & (lifts > 0) & (menu.treatment != NO_TREATMENT)
         self._has_any = self._is_best.any(axis=0)
