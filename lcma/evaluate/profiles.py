@@ -96,7 +96,9 @@ class Profiles(Record):
         if found.system is None:
             return Profiles(self.system, components)
         beta = found.system.beta
-        system = replace(self.system, pf=ndtr(-beta), cumulative_pf=_cumulative(beta, years), **found.system.arrays())
+        system_pf = pf[0] if np.array_equal(beta, found.components.beta[0]) else ndtr(-beta)
+        cumulative_pf = _cumulative(system_pf, beta, years)
+        system = replace(self.system, pf=system_pf, cumulative_pf=cumulative_pf, **found.system.arrays())
         rise = found.components.system_pf_if_failed
         if rise is not None:
             if len(pf) > 1:  # over the chance that the component stands, which makes it Birnbaum's importance
@@ -108,7 +110,7 @@ class Profiles(Record):
 
     def with_passage(self, found: Passage, years: int) -> "Profiles":
         system = self.system.with_passage(found, years, -1)
-        system = replace(system, cumulative_pf=_cumulative(index_of(found.pf[-1]), years))
+        system = replace(system, cumulative_pf=_cumulative(found.pf[-1], index_of(found.pf[-1]), years))
         return Profiles(system, self.components.with_passage(found, years, slice(-1)))
 
     def with_risks(self, stakes: Stakes) -> "Profiles":
@@ -138,10 +140,10 @@ class Profiles(Record):
         return Profiles(replace(self.system, availability=life.up, hazard=life.hazard), components)
 
 
-def _cumulative(beta: Array, years: int) -> Array:
+def _cumulative(pf: Array, beta: Array, years: int) -> Array:
     """1 - the product of (1 - pf), in logarithms so that neither a tiny pf nor one near 1 loses its digits."""
     with np.errstate(all="ignore"):
-        log_safe = np.log1p(-ndtr(-beta))
+        log_safe = np.log1p(-pf)
         log_safe[beta < 0] = log_ndtr(beta[beta < 0])
         return 0 - np.expm1(log_safe.reshape(-1, years).cumsum(axis=1).ravel())
 

@@ -20,7 +20,7 @@ from lcma.reliability.form import Solution
 from lcma.reliability.limit_state import LimitState, Problems
 from lcma.reliability.methods import Method, refine
 
-_BATCH = 12_288  # problems at a time: enough to hide Python's overhead, and few enough to stay in the cache
+_COMPILED_BATCH = 200_000  # machine code needs no cache, and leaves only a few of them to NumPy
 
 
 @lru_cache(maxsize=512)
@@ -92,7 +92,7 @@ class Solver:
             self._column_of[number] = self._column(self._as_read(self.states.all[number]))
         cells = self._kinds[bridges] * self._slots.shape[1] + self._column_of[numbers]
         self._compute(self._unsolved(cells))
-        slots = self._slots.reshape(-1)[cells].astype(np.intp)
+        slots = _as_slice(self._slots.reshape(-1)[cells].astype(np.intp))
         found = self._solution.take(slots)
         return ModeSolution(
             normals=self.written.normals,
@@ -139,20 +139,31 @@ class Solver:
         return np.flatnonzero(wanted & (self._slots.reshape(-1) < 0))
 
     def _compute(self, cells: Array) -> None:
-        kinds, columns = np.divmod(cells, self._slots.shape[1])
+        kinds = cells // self._slots.shape[1]
+        columns = cells - kinds * self._slots.shape[1]
         first, total = self._count, self._count + len(cells)
         self._solution = Solution(*(grown(values, total) for values in vars(self._solution).values()))
         if self.written.pairs:
             self._loadings = grown(self._loadings, total)
         progress = Progress(__name__)
-        for block in blocks(len(cells), _BATCH):
+        for block in blocks(len(cells), _COMPILED_BATCH if self.method.is_compiled else form.BATCH):
             progress.say(f"Solving a limit state: {block.start:,} of {len(cells):,} cases are done")
             problems, inverse = self.problems(self._bridges[kinds[block]], self._numbers[columns[block]])
             solution = form.solve(problems)
             refine(problems, solution, self.method)
             slots = slice(first + block.start, first + block.stop)
-            self._solution.put(slots, solution)
+            if slots == slice(0, total):
+                self._solution = solution
+            else:
+                self._solution.put(slots, solution)
             if inverse is not None:
                 self._loadings[:, slots] = np.einsum("nij,jn->in", inverse, solution.alpha)
         self._slots.reshape(-1)[cells] = np.arange(first, total)
         self._count = total
+
+
+def _as_slice(positions: Array) -> Array | slice:
+    """Where all bridges differ and are asked for in order, their solutions need no copy."""
+    if len(positions) > form.BATCH and (np.diff(positions) == 1).all():
+        return slice(positions[0], positions[-1] + 1)
+    return positions

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
+import pyarrow as pa
 
 from lcma.arrays import Array
 
@@ -65,7 +66,7 @@ def readings(text: str) -> Readings:
     return Readings(value("."), value(","))
 
 
-def plain_numbers(texts: Array) -> Array | None:
+def plain_numbers(texts: Array | pd.Series) -> Array | None:
     """All at once, if they are written as programs write them and leave no doubt of their decimal point; else None."""
     cells = pd.Series(texts, dtype="str")
     if not cells.str.fullmatch(_PLAIN).all():
@@ -73,7 +74,7 @@ def plain_numbers(texts: Array) -> Array | None:
     has_point = cells.str.contains(".", regex=False)
     if has_point.any() and cells[has_point].str.fullmatch(_PERHAPS_GROUPED).all():
         return None
-    return cells.mask(cells == "").astype(float).to_numpy()
+    return pa.array(cells.mask(cells == "")).cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

@@ -1,7 +1,7 @@
 """A user's table, as it was saved: text with any common separator, a workbook, Parquet, or a file for GIS."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +17,7 @@ from lcma.files.formats import PARQUET, read_sheets
 from lcma.files.gis import SHAPEFILE, SQLITE
 from lcma.files.header import SEARCHED, column_names, find_header, fold, no_header, trim
 from lcma.files.numbers import decimal_marks, plain_numbers, readings
+from lcma.files.plain import plain_cells
 from lcma.files.sheets import Number, Row, Sheet, frame_rows, refuse_uncomputed
 from lcma.files.text import decode, read_bytes, read_decoded
 from lcma.files.workbooks import OLD_OFFICE
@@ -48,8 +49,10 @@ class Table:
         """
         if column not in self.cells:
             raise StudyError(f"there is no column '{column}'. {suggest(column, self.cells.columns)}", self.path)
+        stored = self.stored.get(column, np.zeros(len(self.cells), bool))
+        if not stored.any() and (plain := plain_numbers(self.cells[column])) is not None:
+            return plain
         texts = self.cells[column].to_numpy(object)
-        stored = self.stored.get(column, np.zeros(len(texts), bool))
         result = np.empty(len(texts))
         result[stored] = texts[stored].astype(float)
         written = np.flatnonzero(~stored | np.isinf(np.where(stored, result, 0)))
@@ -107,7 +110,10 @@ def read_table(path: Path, expected: Collection[str]) -> Table:
     elif read_bytes(path, 4) in SIGNATURES:
         raise StudyError("this is a zip archive but no workbook. Unzip it, or save it as xlsx or CSV.", path)
     else:
-        separator, (header, *rows) = _delimited(path, expected, notes)
+        text, separator, line = _delimited(path, expected, notes)
+        if table := _plain_table(text, separator, line, expected, path, notes):
+            return table
+        header, *rows = split_rows(text, separator, line, path)
     return _table(header, rows, expected, path, notes, separator, is_typed=header.line == 0)
 
 
@@ -149,23 +155,39 @@ def _table(
         raise StudyError("the table has a header but no rows. Add a row under it.", path, header.line)
     columns = _columns(rows, names, path)
     stored = {name: np.array([isinstance(cell, Number) for cell in cells]) for name, cells in columns.items()}
-    notes += [
-        f"Percentages in the column '{name}' were read as fractions: 5% is 0.05."
-        for name, cells in columns.items()
-        if name in expected and name != "id" and any(cell.endswith("%") for cell in cells)
-    ]
-    return Table(
-        path,
-        pd.DataFrame({name: list(map(str, cells)) for name, cells in columns.items()}, dtype=str),
-        np.array([row.line for row in rows]),
-        tuple(notes),
-        stored,
-        "." if separator == "," or is_typed else None,
-    )
+    cells = pd.DataFrame({name: list(map(str, cells)) for name, cells in columns.items()}, dtype=str)
+    lines, usual_mark = np.array([row.line for row in rows]), "." if separator == "," or is_typed else None
+    return Table(path, cells, lines, (*notes, *_percentages(cells, expected)), stored, usual_mark)
 
 
-def _delimited(path: Path, expected: Collection[str], notes: list[str]) -> tuple[str, list[Row]]:
-    """The separator under which a header shows best, and the rows from that header on."""
+def _plain_table(
+    text: str, separator: str, line: int, expected: Collection[str], path: Path, notes: list[str]
+) -> Table | None:
+    """The quick way, for a file whose header is on this line. None if any row may need the care of `_table`."""
+    header, _, body = text.split("\n", line - 1)[-1].partition("\n")
+    if '"' in header:
+        return None
+    names = column_names(Row(line, split_line(header, separator)), expected, path)
+    cells = plain_cells(body, separator, names)
+    if cells is None:
+        return None
+    odd = [_TOTAL.pattern, f"(?:{_FOOTER.pattern}).*", "", "(--|```|#).*"]
+    for name in {names[0], "id"} & set(names):
+        like_header = ".*".join(map(re.escape, fold(name).split("_")))
+        if cells[name].str.fullmatch("|".join(f"(?:{own})" for own in [*odd, like_header]), case=False).any():
+            return None
+    lines, usual_mark = line + 1 + np.arange(len(cells)), "." if separator == "," else None
+    return Table(path, cells, lines, (*notes, *_percentages(cells, expected)), {}, usual_mark)
+
+
+def _percentages(cells: pd.DataFrame, expected: Collection[str]) -> Iterator[str]:
+    for name in cells:
+        if name in expected and name != "id" and cells[name].str.endswith("%").any():
+            yield f"Percentages in the column '{name}' were read as fractions: 5% is 0.05."
+
+
+def _delimited(path: Path, expected: Collection[str], notes: list[str]) -> tuple[str, str, int]:
+    """The text, the separator under which a header shows best, and that header's line."""
     text, _, guessed = read_decoded(path)
     notes += guessed
     lines = text.split("\n", SEARCHED)[:SEARCHED]
@@ -182,7 +204,7 @@ def _delimited(path: Path, expected: Collection[str], notes: list[str]) -> tuple
                 found.append((best[0], len(best[1].cells), separator, best[1].line))
         if found:
             _, _, separator, line = max(found, key=lambda candidate: candidate[:2])
-            return separator, list(split_rows(text, separator, line, path))
+            return text, separator, line
     raise no_header(tried, expected, path)
 
 

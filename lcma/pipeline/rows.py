@@ -14,8 +14,17 @@ from lcma.results.schema import texts
 def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) -> dict[str, Any]:
     """The key columns for these rows of (bridge, year); by default for all."""
     years = fleet.horizon + 1
-    bridge, year = np.divmod(np.arange(len(fleet) * years) if cases is None else cases, years)
+    if cases is None:
+        bridge, year = grid(len(fleet), years)
+    else:
+        bridge = cases // years  # several times as fast as `divmod`
+        year = cases - bridge * years
     return {**labels, "bridge": texts(fleet.ids, bridge), "year": year}
+
+
+def grid(outer: int, inner: int) -> tuple[Array, Array]:
+    """The two positions of each row of a table that runs over both."""
+    return np.arange(outer).repeat(inner), np.tile(np.arange(inner), outer)
 
 
 def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.DataFrame:

@@ -10,15 +10,16 @@ from enum import IntEnum
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, blocks
+from lcma.arrays import Array, blocks, distinct
 from lcma.probability.normal import both_exceed, index_of
 from lcma.reliability import search
 from lcma.reliability.branches import Points, points_on_branches
-from lcma.reliability.compiled.routines import routines_of
+from lcma.reliability.compiled.routines import Routines, routines_of
 from lcma.reliability.iteration import LocalPoint, dot, iterate
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.probes import Probed, probe
 
+BATCH = 12_288  # problems at a time for NumPy: enough to hide Python's overhead, and few enough to stay in the cache
 _SAME_POINT = 0.3  # two points of standard normal space that are closer than this stand for one failure
 
 
@@ -71,8 +72,9 @@ class Solution:
         bend, rivals = self.curvature_error, self.rival_error
         return np.where(bend * rivals >= 0, bend + rivals, np.where(np.abs(bend) > np.abs(rivals), bend, rivals))
 
-    def take(self, rows: Array) -> "Solution":
-        return Solution(*(values.take(rows, axis=-1) for values in vars(self).values()))
+    def take(self, rows: Array | slice) -> "Solution":
+        arrays = vars(self).values()
+        return Solution(*(values[..., rows] if isinstance(rows, slice) else values.take(rows, -1) for values in arrays))
 
     def put(self, rows: Array | slice, other: "Solution") -> None:
         for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
@@ -89,17 +91,27 @@ def solve(problems: Problems) -> Solution:
         value = problems.value(origin)
         return Solution.of(np.where(value < 0, -np.inf, np.where(value >= 0, np.inf, np.nan)), origin)
     if routines := routines_of(problems):
-        first = iterate(problems, origin[:, :1])
-        solution = Solution.of(first.beta, first.alpha)
-        is_clear, solution.curvature_error = routines.clear(problems, first.beta, first.alpha, first.gradient_norm)
-        rows = np.flatnonzero(~is_clear)
-        solution.put(rows, _among_rivals(problems.take(rows), first.take(rows)))
+        return _compiled(problems, routines)
+    if problems.count > BATCH:
+        solution = Solution.of(np.zeros(problems.count), origin)
+        for block in blocks(problems.count, BATCH):
+            solution.put(block, solve(problems.take(block)))
         return solution
     first = iterate(problems, origin)
     if not problems.formula.is_plane:
         return _among_rivals(problems, first)
     solution = Solution.of(first.beta, first.alpha, Route.PLANE)
     _search(problems, solution, np.flatnonzero(np.isnan(first.beta)), origin)
+    return solution
+
+
+def _compiled(problems: Problems, routines: Routines) -> Solution:
+    first = iterate(problems, np.zeros(problems.size))
+    solution = Solution.of(first.beta, first.alpha)
+    is_clear, solution.curvature_error = routines.clear(problems, first.beta, first.alpha, first.gradient_norm)
+    left = np.flatnonzero(~is_clear)
+    for rows in (left[block] for block in blocks(len(left), BATCH)):
+        solution.put(rows, _among_rivals(problems.take(rows), first.take(rows)))
     return solution
 
 
@@ -195,7 +207,7 @@ def _weigh_rivals(solution: Solution, points: Points) -> None:
         is_rival = (dot(offset, offset) > _SAME_POINT**2) & np.isfinite(beta)
         rows, u, beta = rows[is_rival], u[:, is_rival], beta[is_rival]
         distance = np.sqrt(dot(u, u))
-        once = np.unique(np.column_stack([rows, distance.round(2)]), axis=0, return_index=True)[1]
+        once = distinct([rows, distance.round(2)], len(rows))[0]
         rows, u, beta, distance = rows[once], u[:, once], beta[once], distance[once]
         side = np.where(beta < 0, -1.0, 1.0)
         cosine = side * dot(u, solution.alpha[:, rows]) / distance

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from lcma.arrays import Array
+from lcma.arrays import Array, blocks
 from lcma.errors import suggest
+
+_PIECE = 2**15  # rows
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Column:
         if not is_single:
             return pd.Series(values, dtype=self.dtype, copy=False).array
         if self.dtype == "str":
-            return pd.array(pa.repeat(pa.scalar(values, pa.large_string()), count), dtype="str")
+            return _repeated(values, count)
         return pd.array([values], dtype=self.dtype).take(np.zeros(count, np.intp))
 
 
@@ -75,6 +77,21 @@ class Table:
         parts = [part for part in parts if len(part)] or parts[:1] or [self.frame()]
         return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
 
+    def gathered(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        """The parts stacked, as a table that is the caller's own to change.
+
+        Many columns are null throughout. Those share their memory, and pandas copies one when it is first written to.
+        """
+        parts = [part for part in parts if len(part)]
+        if len(parts) < 2 or not all(part.dtypes.equals(parts[0].dtypes) for part in parts):
+            return self.stacked(parts).copy()
+        nulls = pd.Series(np.full(sum(map(len, parts)), np.nan), copy=False)
+        columns = {}
+        for name in parts[0]:
+            own = [part[name] for part in parts]
+            columns[name] = nulls if all(map(_is_one_null, own)) else pd.concat(own, ignore_index=True)
+        return pd.DataFrame(columns, copy=False)
+
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """With each column's description and unit as the metadata of its field."""
         data = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
@@ -96,4 +113,19 @@ class Tables(Protocol):
 
 def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
     """A column of text, without making a Python string for each row."""
+    if len(values) == 1 and not np.any(positions):
+        return _repeated(values[0], len(positions))
     return pd.array(values, dtype="str").take(positions)
+
+
+def _repeated(text: str | None, count: int) -> Any:
+    """A long column is made of views of one short piece."""
+    piece = pa.repeat(pa.scalar(text, pa.large_string()), min(count, _PIECE))
+    return pd.array(
+        pa.chunked_array([piece[: own.stop - own.start] for own in blocks(count, _PIECE)], piece.type), "str"
+    )
+
+
+def _is_one_null(column: pd.Series) -> bool:
+    """As `Column.filled` makes it."""
+    return column.dtype == float and column.to_numpy().strides == (0,) and bool(np.isnan(column.iloc[0]))

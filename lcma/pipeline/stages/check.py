@@ -108,7 +108,7 @@ class _Words:
             yield self._warning(row, "inaccurate", message)
 
     def estimated(self, estimates: pd.DataFrame) -> Iterator[dict[str, object]]:
-        for row in estimates.itertuples():
+        for row in _rows(estimates):
             also = f", and by 0.1 or more in {row.years - 1} other years" if row.years > 1 else ""
             message = (
                 f"{self._source(row)} gives beta {row.beta:.2f}, which is estimated to be off by "
@@ -138,8 +138,11 @@ class _Words:
 
     def _warning(self, row: Any, kind: str, message: str) -> dict[str, object]:
         part = "the system" if pd.isna(row.component) else f"'{row.component}'"
-        place = {name: getattr(row, name) for name in (*_TRACK, "year")}
-        return place | {
+        return {
+            "scenario": row.scenario,
+            "bridge": row.bridge,
+            "policy": row.policy,
+            "year": row.year,
             "kind": kind,
             "message": f"In the model '{self.model}', for {part} in year {row.year}, {message}",
         }
@@ -155,6 +158,11 @@ class _Words:
         if self._is_classical(row):
             return "If `beta_exact` is off too, use `method: sampling`; if not, `system_method: exact`."
         return "Lower `target_cov`." if self.method.name == "sampling" else "Use `method: sampling` for this study."
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[Any]:
+    """As `itertuples`, which is slow over columns of text."""
+    return frame.astype(object).itertuples()
 
 
 def _side(row: Any) -> str:

@@ -43,7 +43,7 @@ def run(
         for (name, limit), own in zip(limits.items(), indicators.parts, strict=True)
     ]
     return {
-        tables.COSTS: tables.COSTS.stacked([account.costs() for account in accounts]),
+        tables.COSTS: lambda: tables.COSTS.stacked([account.costs() for account in accounts]),
         tables.SCHEDULE: tables.SCHEDULE.stacked([account.steps(tables.SCHEDULE) for account in accounts]),
         tables.PROGRAMME: tables.PROGRAMME.stacked(
             [a.steps(tables.PROGRAMME) for a in accounts if "risk_removed" in a.plan]

@@ -19,7 +19,7 @@ from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import CASES, ESTIMATES, Tracks, estimated_errors, offered
 from lcma.pipeline.exchange import FINDINGS, PLAN, UnderPlan, read_passage
 from lcma.pipeline.findings import findings
-from lcma.pipeline.rows import by_id, keys, mode_keys
+from lcma.pipeline.rows import by_id, grid, keys, mode_keys
 from lcma.policies.outcome import BRANCH_STEPS, Finding
 from lcma.reliability.form import Route
 from lcma.reliability.methods import Method
@@ -119,7 +119,7 @@ def _branch_tracks(life: Lifecycle, steps: pd.DataFrame) -> Tracks:
 
 def _components(fleet: Fleet, labels: dict[str, str], components: ComponentProfiles) -> pd.DataFrame:
     count = len(fleet.model.components)
-    cases, which = np.divmod(np.arange(len(fleet) * (fleet.horizon + 1) * count), count)
+    cases, which = grid(len(fleet) * (fleet.horizon + 1), count)
     columns = components.mapped(lambda values: values.T.ravel()).arrays()
     return tables.COMPONENTS.frame(
         keys(fleet, labels, cases) | {"component": texts(fleet.model.names, which)} | columns
@@ -136,7 +136,7 @@ def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved) -> pd.DataFrame
         "form_beta": np.column_stack([mode.distance for mode in solved]).ravel(),
         "method": texts([known.method for known in Route], route),
     }
-    return tables.MODES.frame(mode_keys(fleet, labels, *np.divmod(np.arange(len(beta)), len(solved))) | columns)
+    return tables.MODES.frame(mode_keys(fleet, labels, *grid(len(solved[0].beta), len(solved))) | columns)
 
 
 def _variables(life: Lifecycle, labels: dict[str, str], plan: pd.DataFrame, solved: Solved) -> pd.DataFrame:

@@ -29,7 +29,7 @@ from lcma.reliability.steering import (
 
 _CLOSE = 2e-3  # in units of beta: a margin that is nearer than this to a threshold is too close to call
 _NOISE = 2e-4  # likewise: the rounding error that the margin may show beside the design point
-_LEAST_RADIUS = 0.1  # nearer the origin, the probes lie too close together
+_LEAST_RADIUS = 0.25  # nearer the origin, the probes lie too close together
 _SETTLED = 0.02  # the step at which a branch's design point is known well enough to tell which side it is on
 _STILL_TO_MOVE = 10  # times its last change: how far a gap may yet move, at worst
 
@@ -105,8 +105,10 @@ class _Point:
         self.require(self.at_origin > _CLOSE)
         with self.code.for_rows(ALONG[ALONG != 0, None]) as (fraction,):
             self.require(self.room(scaled(self.u, fraction)) > _CLOSE)
-        # The margin just beyond the point is known from double precision, so it tells whether single will do.
-        self.require(absolute(self.room(scaled(self.direction, self.radius + BEYOND)) + BEYOND) < _NOISE)
+        # The margin close to the point is known from double precision, so it tells whether single will do. One that
+        # moves in coarse steps might fit at one distance by luck, but not at two in the golden ratio.
+        with self.code.for_rows(np.array([[BEYOND], [-0.618 * BEYOND]])) as (beyond,):
+            self.require(absolute(self.room(scaled(self.direction, self.radius + beyond)) + beyond) < _NOISE)
 
     def probe_axes(self) -> Vector:
         """Returns the margin that each axis loses, signed by the direction in which it does."""

@@ -38,7 +38,7 @@ class Form:
 
     def arguments(self, given: Sequence[Any], mixing: Any) -> list[Any]:
         """What a routine is called with, for the formulas' inputs after the variables, and `Problems.mixing`."""
-        rows = mixing.reshape(len(mixing), -1).T if self.is_mixed else ()
+        rows = mixing.reshape(-1, self.size**2).T if self.is_mixed else ()
         return [*given, *self.formulas.numbers, *rows]
 
     def read(self, code: Code) -> "Margin":

@@ -21,6 +21,7 @@ from lcma.reliability.limit_state import LimitState, Problems
 from lcma.reliability.steering import allowance
 
 _MOST_NODES, _MOST_VARIABLES = 1500, 24  # beyond these, compiling takes longer than it saves
+_MOST_SWITCHES = 16  # among more, some branch nearly always has a point of its own
 
 
 class Routines:
@@ -42,6 +43,8 @@ class Routines:
 
     def clear(self, problems: Problems, beta: Array, alpha: Array, gradient_norm: Array) -> tuple[Array, Array]:
         """Where the design point has no rival, and there the curvature's error."""
+        if len(self._formula.switches) > _MOST_SWITCHES:
+            return np.zeros(problems.count, bool), np.zeros(problems.count)
         routine, held = self._clearing()
         arguments = [*self._form.arguments(problems.fixed, problems.mixing), beta, gradient_norm, *alpha]
         if held is not None:
