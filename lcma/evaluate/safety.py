@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, blocks, distinct
+from lcma.arrays import Array, blocks
 from lcma.evaluate.joint import JointSampler
 from lcma.evaluate.modes import Modes, Solved, take_solved
 from lcma.evaluate.states import Cases
@@ -165,7 +165,7 @@ class _Block:
             return Reliability(self.components(), None)
         structure, margins, _ = self._members
         groups = list(self.groups.values()) if self.dependence is None else [[i] for i in range(len(self.groups))]
-        first, back = _distinct(margins)
+        first, back = margins.distinct
         alone, if_failed = (
             self._by_component(values[:, back], np.any(self.is_lost, axis=0, keepdims=True))
             for values in single_failures(structure, groups, first)
@@ -205,7 +205,7 @@ class _Block:
         if is_sampled and are_modes:
             found = self.safety.sampler.estimates(structure, self.cases, self.solved)
             return np.array([estimate.beta for estimate in found]), np.array([estimate.cov for estimate in found])
-        first, back = _distinct(margins)
+        first, back = margins.distinct
         beta = system_index(structure, first)[back]
         if not is_sampled:
             return beta, np.full(len(beta), np.nan)
@@ -216,11 +216,3 @@ class _Block:
         with np.errstate(all="ignore"):
             change = beta - system_index(structure, Margins(shifted, margins.correlation))
             return beta, np.nan_to_num(np.abs(change * density(beta) / ndtr(-beta)), posinf=0)
-
-
-def _distinct(margins: Margins) -> tuple[Margins, Array | slice]:
-    """Each distinct case once, and every case's place among those."""
-    if len(margins.beta) == 1:
-        return margins, slice(None)
-    first, back = distinct(margins.columns(), margins.beta.shape[1])
-    return (margins, slice(None)) if len(first) == len(back) else (margins.rows(first), back)

@@ -46,12 +46,13 @@ class Survival(Integrand):
 
 @dataclass(frozen=True)
 class SingleFailures(Integrand):
-    """For each group of members the chance that it alone fails, and then the system's with each taken as failed."""
+    """For each group of members the chance that it alone fails, then the system's with each taken as failed, and
+    last the system's own."""
 
     groups: tuple[tuple[int, ...], ...]
 
     def __len__(self) -> int:
-        return 2 * len(self.groups)
+        return 2 * len(self.groups) + 1
 
     def at(self, chances: Array) -> list[Any]:
         p, q = chances, 1 - chances
@@ -72,4 +73,4 @@ class SingleFailures(Integrand):
         for number in reversed(range(len(alone))):
             alone[number] = alone[number] * later_survive
             later_survive = later_survive * survivals[number]
-        return [*alone, *given]
+        return [*alone, *given, below[-1]]

@@ -1,6 +1,7 @@
 """The sampling density: a mixture of normal distributions that is fitted to the failure domain."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,22 +29,12 @@ class Shape:
         wide = self.variances > 1
         return Shape(self.mean, self.axes[:, wide], 1.2 * self.variances[wide], max(self.bulk, 1))
 
-    def place(self, normals: Array) -> Array:
-        points = np.sqrt(self.bulk) * normals
+    def place(self, normals: Array, points: Array) -> None:
+        """Move standard normal points to this distribution, and write them to `points`."""
+        np.multiply(normals, np.sqrt(self.bulk), out=points)
         points += self.mean[:, None]
         if len(self.variances):
-            stretch = (np.sqrt(self.variances) - np.sqrt(self.bulk))[:, None]
-            points += self.axes @ (stretch * (self.axes.T @ normals))
-        return points
-
-    def log_ratio(self, u: Array, squares: Array) -> Array:
-        """The log of this density over the standard normal's; `squares` is |u|**2."""
-        distance = (squares - 2 * self.mean @ u + self.mean @ self.mean) / self.bulk
-        if len(self.variances):
-            along = self.axes.T @ u - (self.axes.T @ self.mean)[:, None]
-            distance += (1 / self.variances - 1 / self.bulk) @ np.square(along)
-        volume = np.log(self.variances / self.bulk).sum() + len(u) * np.log(self.bulk)
-        return (squares - distance - volume) / 2
+            points += (self.axes * (np.sqrt(self.variances) - np.sqrt(self.bulk))) @ (self.axes.T @ normals)
 
     def refitted(self, u: Array, weights: Array, worth: float = 1.0) -> "Shape":
         """The shape of weighted points, as far as they tell it apart from noise. Each is `worth` so many draws."""
@@ -67,6 +58,32 @@ class Shape:
         return Shape(moved, axes[:, apart], np.maximum(variances[apart], _LEAST_VARIANCE), max(bulk, _LEAST_VARIANCE))
 
 
+class _LogRatios:
+    """The log of each part's share of the density over the standard normal density, (parts, points).
+
+    Each is a quadratic in the point, so one product with all the parts' means and axes gives what they need of it.
+    """
+
+    def __init__(self, parts: list[Shape], shares: Array) -> None:
+        means, bulks = np.array([part.mean for part in parts]), np.array([part.bulk for part in parts])
+        self._directions = np.vstack([means / bulks[:, None], *(part.axes.T for part in parts)])
+        self._centres = np.concatenate([part.axes.T @ part.mean for part in parts])[:, None]
+        is_own_axis = np.eye(len(parts)).repeat([len(part.variances) for part in parts], axis=1)
+        self._of_axes = is_own_axis * np.concatenate([1 / part.bulk - 1 / part.variances for part in parts]) / 2
+        self._of_square = (1 - 1 / bulks[:, None]) / 2
+        volumes = np.array([np.log(part.variances / part.bulk).sum() for part in parts]) + means.shape[1] * np.log(
+            bulks
+        )
+        self._constant = (np.log(shares) - (np.square(means).sum(axis=1) / bulks + volumes) / 2)[:, None]
+
+    def __call__(self, u: Array) -> Array:
+        logs, along_axes = np.split(self._directions @ u, [len(self._constant)])
+        logs += self._of_square * np.einsum("vp,vp->p", u, u) + self._constant
+        if len(along_axes):
+            logs += self._of_axes @ np.square(along_axes - self._centres)
+        return logs
+
+
 class Mixture:
     def __init__(self, shapes: list[Shape], shares: Array) -> None:
         self.shapes = shapes
@@ -76,14 +93,19 @@ class Mixture:
 
     def draw(self, count: int, draws: Draws) -> Array:
         counts = draws.counts(count, self._shares)
-        size = len(self.shapes[0].mean)
-        drawn = [part.place(draws.normals(size, n)) for part, n in zip(self._parts, counts, strict=True) if n]
-        return np.concatenate(drawn, axis=1)
+        points = np.empty((len(self.shapes[0].mean), count))
+        for part, own, end in zip(self._parts, counts, counts.cumsum(), strict=True):
+            if own:
+                part.place(draws.normals(len(points), own), points[:, end - own : end])
+        return points
+
+    @cached_property
+    def _log_ratios(self) -> "_LogRatios":
+        return _LogRatios(self._parts, self._shares)
 
     def weigh(self, u: Array) -> tuple[Array, Array]:
         """The log of each point's importance weight, and how far each shape accounts for it (shapes, points)."""
-        squares = np.square(u).sum(axis=0)
-        logs = np.array([part.log_ratio(u, squares) for part in self._parts]) + np.log(self._shares)[:, None]
+        logs = self._log_ratios(u)
         top = logs.max(axis=0)
         parts = np.exp(logs - top)
         total = parts.sum(axis=0)

@@ -25,10 +25,15 @@ _CELLS = 40_000  # numbers in one block's arrays, to stay in the cache
 def fit(correlation: Array) -> tuple[Array, Array]:
     """The loadings for (members, members, rows) matrices, and the rows in which they leave nothing that matters."""
     count, _, rows = correlation.shape
+    if count == 1:
+        return np.zeros((1, rows)), np.ones(rows, bool)
     each = np.arange(rows)
-    off = correlation * (1 - np.eye(count))[:, :, None]
-    first, second = np.divmod(np.abs(off).reshape(-1, rows).argmax(axis=0), count)
-    of_first, of_second = off[first, :, each].T, off[second, :, each].T
+    lower, higher = np.triu_indices(count, 1)
+    pairs = correlation[lower, higher]
+    strongest = np.abs(pairs).argmax(axis=0)
+    first, second = lower[strongest], higher[strongest]
+    of_first, of_second = correlation[first, :, each].T, correlation[second, :, each].T
+    of_first[first, each] = of_second[second, each] = 0
     third = np.abs(of_first * of_second).argmax(axis=0)
     pair, near, far = of_first[second, each], of_first[third, each], of_second[third, each]
     with np.errstate(all="ignore"):
@@ -37,9 +42,8 @@ def fit(correlation: Array) -> tuple[Array, Array]:
     load[first, each] = np.where(pair != 0, pivot, 0)
     load = np.where(np.abs(load) > 1 - 1e-13, np.sign(load), load)
     own = np.sqrt(1 - load**2)
-    left = np.abs(off - load[:, None] * load) - 5e-4 * own[:, None] * own
-    left[np.arange(count), np.arange(count)] = 0
-    return load, left.max(axis=(0, 1)) < 1e-10
+    left = np.abs(pairs - load[lower] * load[higher]) - 5e-4 * own[lower] * own[higher]
+    return load, left.max(axis=0) < 1e-10
 
 
 def _piecewise(beta: Array, load: Array, own: Array, reach: float) -> tuple[Array, Array]:
@@ -113,9 +117,10 @@ def _integrals(integrand: Integrand, beta: Array, load: Array, reach: float, is_
     return totals
 
 
-def index(system: Diagram, beta: Array, load: Array, is_compiled: bool = False) -> Array:
-    """The system's reliability index, accurate in both tails."""
-    (pf,) = _integrals(Failure(system), beta, load, _NEAR, is_compiled)
+def index(system: Diagram, beta: Array, load: Array, is_compiled: bool = False, pf: Array | None = None) -> Array:
+    """The system's reliability index, accurate in both tails. `pf` is that of `single_failures`, if it is at hand."""
+    if pf is None:
+        pf = _integrals(Failure(system), beta, load, _NEAR, is_compiled)[0]
     result = index_of(np.minimum(pf, 1))
     for rarer, is_in_tail in ((Failure(system), pf < _SMALL), (Survival(system), pf > 1 - 1e-6)):
         if len(rows := np.flatnonzero(is_in_tail)):
@@ -126,10 +131,11 @@ def index(system: Diagram, beta: Array, load: Array, is_compiled: bool = False) 
 
 def single_failures(
     system: Diagram, groups: Sequence[Sequence[int]], beta: Array, load: Array, is_compiled: bool = False
-) -> tuple[Array, Array]:
-    """For each group of members: the probability that it alone fails, and the system's with it taken as failed."""
+) -> tuple[Array, Array, Array]:
+    """For each group of members: the probability that it alone fails, and the system's with it taken as failed. And
+    the system's own, which comes with them."""
     totals = _integrals(SingleFailures(system, tuple(map(tuple, groups))), beta, load, _NEAR, is_compiled)
-    return totals[: len(groups)], totals[len(groups) :]
+    return totals[: len(groups)], totals[len(groups) : -1], totals[-1]
 
 
 def importance(system: Diagram, beta: Array, load: Array) -> Array:

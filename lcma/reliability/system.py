@@ -4,17 +4,17 @@ Each row goes to the cheapest method that is accurate for it, and its result dep
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, blocks
+from lcma.arrays import Array, blocks, distinct
 from lcma.probability.nataf import square_root
 from lcma.reliability import one_factor, sampling
-from lcma.reliability.diagram import diagram
+from lcma.reliability.diagram import Diagram, diagram
 from lcma.reliability.structure import Structure, cut_sets, dual, margin, members, rewrite, with_failed
 from lcma.reliability.union import TOLERANCE, Union, multipliers
 
@@ -32,6 +32,11 @@ class Margins:
     correlation: Any
     is_compiled: bool = False
     """Whether to integrate them in machine code, where that can be done."""
+
+    @cached_property
+    def known_pfs(self) -> dict[Diagram, Array]:
+        """Those that came with other integrals, and need not be integrated again."""
+        return {}
 
     @property
     def common(self) -> bool:
@@ -65,6 +70,15 @@ class Margins:
             return [*self.beta, *([self.correlation] * np.ndim(self.correlation))]
         return [*self.beta, *self.correlation[np.triu_indices(len(self.beta), 1)]]
 
+    @cached_property
+    def distinct(self) -> tuple["Margins", Array | slice]:
+        """Each distinct row once, and every row's place among those."""
+        if len(self.beta) > 1:
+            first, back = distinct(self.columns(), self.beta.shape[1])
+            if len(first) < len(back):
+                return self.rows(first), back
+        return replace(self), slice(None)
+
     def by_row(self) -> tuple[Array, Array]:
         return self.beta.T.copy(), self.matrix.transpose(2, 0, 1).copy()
 
@@ -83,7 +97,7 @@ def system_index(structure: Structure | bool, margins: Margins) -> Array:
     if system is None or (len(system.nodes) > _LARGE_DIAGRAM and load.any() and cut_sets(structure)):
         return _general(structure, margins)
     if simple.all():
-        return one_factor.index(system, margins.beta, load, margins.is_compiled)
+        return one_factor.index(system, margins.beta, load, margins.is_compiled, margins.known_pfs.get(system))
     result = np.empty(len(simple))
     result[simple] = one_factor.index(system, margins.beta[:, simple], load[:, simple], margins.is_compiled)
     result[~simple] = _general(structure, margins.rows(~simple))
@@ -144,12 +158,15 @@ def single_failures(structure: Structure, groups: Sequence[Sequence[int]], margi
     load, simple = margins.loadings
     system = diagram(structure)
     if system and simple.all():
-        return one_factor.single_failures(system, groups, margins.beta, load, margins.is_compiled)
+        alone, given, margins.known_pfs[system] = one_factor.single_failures(
+            system, groups, margins.beta, load, margins.is_compiled
+        )
+        return alone, given
     alone, given = np.empty((2, len(groups), len(simple)))
     approximate = system is not None and cut_sets(structure) is None
     rows = simple | approximate if system else np.zeros_like(simple)
     if system and rows.any():
-        alone[:, rows], given[:, rows] = one_factor.single_failures(
+        alone[:, rows], given[:, rows], _ = one_factor.single_failures(
             system, groups, margins.beta[:, rows], load[:, rows], margins.is_compiled
         )
     rest = np.flatnonzero(~simple if system else ~rows)

@@ -95,7 +95,7 @@ def test_the_integral_of_a_system_in_both_tails_and_at_any_load():
     np.testing.assert_allclose(compiled, reference, atol=1e-8)
     groups = [[0], [1, 2], [3], [4]]
     compiled, reference = (one_factor.single_failures(system, groups, beta, load, switch) for switch in (True, False))
-    np.testing.assert_allclose(compiled, reference, rtol=1e-9, atol=1e-14)
+    np.testing.assert_allclose(np.vstack(compiled), np.vstack(reference), rtol=1e-9, atol=1e-14)
 
 
 def test_a_compiled_pair_in_parallel_has_the_orthant_probability():
