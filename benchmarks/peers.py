@@ -68,17 +68,20 @@ def openturns_system(bridge: Any, years: range) -> list[float]:
 
 
 def pystra_component(bridge: Any, years: range) -> list[float]:
-    model, betas = pystra.StochasticModel(), []
-    for name, (mean, std) in zip(RESISTANCES, _moments(bridge), strict=True):
-        model.addVariable(pystra.Lognormal(name, mean, std))
-    model.addVariable(pystra.Gumbel("truck", bridge.weight, TRUCK_STD))
+    """With full steps from the design point of the year before. A gradient by hand makes it no faster."""
+    options, betas = pystra.FORMOptions(step_size=1), []
+    *starts, truck_start = [None] * (len(RESISTANCES) + 1)
     for year in years:
+        model = pystra.StochasticModel()
+        for name, (mean, std), start in zip(RESISTANCES, _moments(bridge), starts, strict=True):
+            model.add_variable(pystra.Lognormal(name, mean, std, start_point=start))
+        model.add_variable(pystra.Gumbel("truck", bridge.weight, TRUCK_STD, start_point=truck_start))
 
         def margin(fy: Any, fc: Any, ld: Any, gam: Any, r: Any, Tini: Any, truck: Any, year: int = year) -> Any:
             area = 6e-4 * np.pi / 4 * (26 - r * np.maximum(year - Tini, 0)) ** 2
             return 0.4323 * area * fy * ld * gam - 4.085e-3 * area**2 * fy**2 * gam / fc - DECK * truck
 
-        form = pystra.Form(model, pystra.LimitState(margin))
-        form.run()
-        betas.append(float(form.getBeta()))
+        result = pystra.FORM(model, pystra.LimitState(margin), options=options).run()
+        *starts, truck_start = result.design_point_x
+        betas.append(float(result.beta))
     return betas

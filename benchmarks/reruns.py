@@ -48,9 +48,8 @@ def large(folder: Path) -> None:
     for name in dir(results):
         getattr(results, name)
     library = time.monotonic() - start
-    print(
-        f"{_LARGE:,} five-part bridges: {workflow:.0f} s on two cores, {workflow / library:.2f} of the library's time"
-    )
+    print(f"{_LARGE:,} five-part bridges: {workflow:.1f} s on two cores and {library:.1f} s in the library on one")
+    print(f"That is {workflow / library:.2f} of the library's time")
 
 
 if __name__ == "__main__":

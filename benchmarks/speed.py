@@ -3,67 +3,83 @@
 import argparse
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import lcma
-from benchmarks import models, peers
+from benchmarks import limit, models, peers
 
 YEARS = range(models.HORIZON + 1)
+_ROUNDS = 5
 
 
-def _best(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The processor time of the quickest of three runs, and the result."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    solve: Callable[[Any, range], list[float]]
+    bridges: int
+    years: range
+
+    def betas(self, inventory: pd.DataFrame, direction: int = 1) -> np.ndarray:
+        sweeps = [self.solve(bridge, self.years[::direction]) for bridge in inventory[: self.bridges].itertuples()]
+        return np.array(sweeps)[:, ::direction]
 
 
-def _analyzed(study: lcma.Study) -> Any:
-    results = lcma.analyze(study)
+def _best(works: list[Callable[[], Any]]) -> tuple[list[float], list[Any]]:
+    """The least processor time of each, and its result. They take turns, so that a slow spell slows them all."""
+    times, results = np.zeros((_ROUNDS, len(works))), [None] * len(works)
+    for turn, number in np.ndindex(times.shape):
+        results[number], start = None, time.process_time()
+        results[number] = works[number]()
+        times[turn, number] = time.process_time() - start
+    return times.min(axis=0).tolist(), results
+
+
+def _analyzed(path: Path) -> Any:
+    results = lcma.analyze(lcma.load_study(path))
     return results.system if len(results.components) else None
 
 
-def compare(
-    title: str, count: int, five_parts: bool, rivals: dict[str, tuple[Callable[..., list[float]], int, range]]
-) -> None:
-    inventory = models.bridges(count)
+def compare(title: str, count: int, five_parts: bool, rivals: list[Peer]) -> None:
+    inventory, cases = models.bridges(count), count * len(YEARS)
     with tempfile.TemporaryDirectory() as folder:
-        study = lcma.load_study(models.write_study(Path(folder), inventory, five_parts))
-    seconds, results = _best(lambda: _analyzed(study))
-    ours = results.pivot(index="bridge", columns="year", values="beta")
-    rate = ours.size / seconds
-    print(f"{title}, {count:,} bridges\n  {'lcma.analyze':<22}{rate:>12,.0f} a second")
-    for name, (solve, bridges, years) in rivals.items():
-        some = list(inventory[:bridges].itertuples())
-        seconds, betas = _best(lambda solve=solve, some=some, years=years: [solve(bridge, years) for bridge in some])
-        theirs, mine = np.size(betas) / seconds, ours.iloc[:bridges][list(years)].to_numpy()
-        print(f"  {name:<22}{theirs:>12,.1f} a second; lcma is {rate / theirs:,.0f} times as fast")
-        print(f"  {'':<22}betas within {np.abs(mine - betas).max():.1e}")
-        if solve is peers.openturns_component:
+        path = models.write_study(Path(folder), inventory, five_parts)
+        bare = limit.bare_work(lcma.load_study(path))
+        works = [partial(_analyzed, path), *(partial(peer.betas, inventory) for peer in rivals), *bare.values()]
+        (seconds, *others), (results, *found) = _best(works)
+    ours, rate = results.pivot(index="bridge", columns="year", values="beta"), cases / seconds
+    print(f"{title}, {count:,} bridges\n  {'lcma, from the file':<26}{rate:>12,.0f} a second")
+    for peer, seconds, betas in zip(rivals, others, found, strict=False):
+        theirs, mine = betas.size / seconds, ours.iloc[: peer.bridges][list(peer.years)].to_numpy()
+        print(f"  {peer.name:<26}{theirs:>12,.1f} a second; lcma is {rate / theirs:,.0f} times as fast")
+        print(f"  {'':<26}betas within {np.abs(mine - betas).max():.1e}")
+        if peer.solve is peers.openturns_component:
             # Near the start of corrosion there are two design points, and a warm start stays with the one it has.
-            nearer = np.minimum(betas, [solve(bridge, years[::-1])[::-1] for bridge in some])
-            print(f"  {'':<22}within {np.abs(mine - nearer).max():.1e} of the lower of a forward and a backward sweep")
+            nearer = np.minimum(betas, peer.betas(inventory, direction=-1))
+            print(f"  {'':<26}within {np.abs(mine - nearer).max():.1e} of the lower of a forward and a backward sweep")
+    first_peer = found[0].size / others[0]
+    for name, seconds in zip(bare, others[len(rivals) :], strict=True):
+        print(
+            f"  {name:<26}{cases / seconds:>12,.0f} a second, {cases / seconds / first_peer:,.0f} times the first peer"
+        )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--bridges", type=int, default=10_000)
+    parser.add_argument("--bridges", type=int, default=20_000)
     count = parser.parse_args().bridges
-    rivals = {
-        "OpenTURNS FORM": (peers.openturns_component, 30, YEARS),
-        "Pystra FORM": (peers.pystra_component, 2, YEARS),
-    }
-    compare("A component's year", count, False, rivals)
-    compare(
-        "A five-part bridge's year",
-        count // 5,
-        True,
-        {"OpenTURNS SystemFORM": (peers.openturns_system, 2, YEARS[::14])},
-    )
+    warnings.simplefilter("ignore")
+    of_component = [
+        Peer("OpenTURNS FORM", peers.openturns_component, 30, YEARS),
+        Peer("Pystra FORM", peers.pystra_component, 2, YEARS),
+    ]
+    compare("A component's year", count, False, of_component)
+    of_system = [Peer("OpenTURNS SystemFORM", peers.openturns_system, 2, YEARS[::14])]
+    compare("A five-part bridge's year", count // 5, True, of_system)

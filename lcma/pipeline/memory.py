@@ -10,7 +10,7 @@ import pandas as pd
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.plan import Plan
 from lcma.progress import Progress
-from lcma.results.schema import Table
+from lcma.results.schema import Table, spelt_out
 from lcma.study.study import Family, Study
 from lcma.tasks import Output, Task, in_order, pieces
 
@@ -35,6 +35,7 @@ class _Computed:
 
     def __init__(self, task: Task, needs: dict[str, list["_Computed"]], counter: _Counter) -> None:
         self.task, self.needs, self.counter = task, needs, counter
+        self._made: dict[Table, pd.DataFrame] = {}
 
     @cached_property
     def output(self) -> Output:
@@ -52,7 +53,9 @@ class _Computed:
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         if table not in self.output:
             return table.frame()
-        frame = self.output[table] = table.stacked(list(pieces(self.output[table])))
+        if table not in self._made:
+            self.output[table] = self._made[table] = spelt_out(table.stacked(list(pieces(self.output[table]))))
+        frame = self._made[table]
         return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lcma.arrays import Array
 from lcma.model.fleet import Fleet
-from lcma.results.schema import texts
+from lcma.results.schema import coded, texts
 
 
 def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) -> dict[str, Any]:
@@ -19,7 +19,10 @@ def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) ->
     else:
         bridge = cases // years  # several times as fast as `divmod`
         year = cases - bridge * years
-    return {**labels, "bridge": texts(fleet.ids, bridge), "year": year}
+    return {name: coded([label], np.broadcast_to(0, len(year))) for name, label in labels.items()} | {
+        "bridge": coded(fleet.ids, bridge),
+        "year": year,
+    }
 
 
 def grid(outer: int, inner: int) -> tuple[Array, Array]:
@@ -35,4 +38,4 @@ def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.Da
 def mode_keys(fleet: Fleet, labels: Mapping[str, str], cases: Array, modes: Array) -> dict[str, Any]:
     """The key columns for these rows of (bridge, year), each with one of the model's failure modes."""
     components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
-    return keys(fleet, labels, cases) | {"component": texts(components, modes), "mode": texts(names, modes)}
+    return keys(fleet, labels, cases) | {"component": coded(components, modes), "mode": coded(names, modes)}

@@ -9,24 +9,21 @@
 import json
 import os
 import pickle
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from lcma.pipeline.parquet import rows_of, write_table
 from lcma.results.schema import Table
 from lcma.tasks import Output, pieces
 
 FOLDER = ".lcma"
-_ROW_GROUP = 20_000  # rows; small, since the report picks a few bridges out of every part
 
 
 def write_atomically(path: Path, write: Callable[[Path], object], durable: bool = True) -> None:
@@ -41,19 +38,6 @@ def write_atomically(path: Path, write: Callable[[Path], object], durable: bool 
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
-
-
-def write_table(parts: Iterable[pa.Table], path: Path) -> None:
-    """The parts follow one another in the file, and have the first one's schema."""
-    remaining = iter(parts)
-    first = next(remaining)
-    # Floats hardly repeat, but their leading bytes do. So those are stored apart, and the other columns by dictionary.
-    reals = [field.name for field in first.schema if pa.types.is_floating(field.type)]
-    others = [name for name in first.schema.names if name not in reals]
-    settings = {"compression": "zstd", "compression_level": 1, "use_dictionary": others, "use_byte_stream_split": reals}
-    with pq.ParquetWriter(path, first.schema, **settings) as file:
-        for part in chain([first], remaining):
-            file.write_table(part, _ROW_GROUP)
 
 
 def write_task(task: object, path: Path) -> None:
@@ -94,26 +78,10 @@ class Stored:
         if table.name not in self.files:
             return table.frame()
         if bridges is not None:
-            return _rows_of(self.files[table.name], sorted(bridges))
+            return rows_of(self.files[table.name], sorted(bridges))
         with pq.ParquetFile(self.files[table.name]) as file:
             return file.read(use_threads=False).to_pandas(use_threads=False, split_blocks=True)
 
 
 def _with_metadata(metadata: dict[bytes, bytes], table: pa.Table) -> pa.Table:
     return table.replace_schema_metadata(table.schema.metadata | metadata)
-
-
-def _rows_of(path: Path, bridges: list[str]) -> pd.DataFrame:
-    """Read only the row groups that can hold these bridges, which are in order, and spell out only their text."""
-    metadata = pq.read_metadata(path)
-    schema = metadata.schema.to_arrow_schema()
-    texts = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
-    parts, column = [schema.empty_table()], schema.names.index("bridge")
-    with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts) as file:
-        for group in range(file.num_row_groups):
-            span = metadata.row_group(group).column(column).statistics
-            known = span is not None and span.has_min_max
-            if near := bridges[bisect_left(bridges, span.min) : bisect_right(bridges, span.max)] if known else bridges:
-                rows = file.read_row_group(group, use_threads=False)
-                parts.append(rows.filter(pc.is_in(rows["bridge"], pa.array(near, pa.string()))).cast(schema))
-    return pa.concat_tables(parts).replace_schema_metadata(metadata.metadata).to_pandas(use_threads=False)

@@ -31,6 +31,8 @@ class Column:
         if self.dtype in ("float", "int", "bool"):
             numbers = np.asarray(values, self.dtype)
             return np.broadcast_to(numbers, count) if is_single else numbers
+        if isinstance(values, pd.Categorical) and self.dtype == "str":
+            return values  # see `coded`
         if not is_single:
             return pd.Series(values, dtype=self.dtype, copy=False).array
         if self.dtype == "str":
@@ -97,7 +99,10 @@ class Table:
         data = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
         words = {column.name: {"description": column.description, "unit": column.unit} for column in self.columns}
         fields = [own.with_metadata(words[own.name]) if own.name in words else own for own in data.schema]
-        metadata = data.schema.metadata | {b"description": self.description.encode()}
+        plain = (
+            pa.Schema.from_pandas(spelt_out(frame[:0]), preserve_index=False) if _coded_columns(frame) else data.schema
+        )
+        metadata = plain.metadata | {b"description": self.description.encode()}
         return pa.Table.from_arrays(data.columns, schema=pa.schema(fields, metadata))
 
 
@@ -116,6 +121,27 @@ def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
     if len(values) == 1 and not np.any(positions):
         return _repeated(values[0], len(positions))
     return pd.array(values, dtype="str").take(positions)
+
+
+def coded(values: Sequence[str | None] | Array, positions: Array) -> pd.Categorical:
+    """The same for a long table that a stage gives. Whoever reads that table gets plain text, but the store writes the
+    codes as they are."""
+    codes, names = pd.factorize(pd.array(values, dtype="str"))
+    narrow = codes.astype(np.min_scalar_type(-len(names) - 2))
+    return pd.Categorical.from_codes(narrow[positions], dtype=pd.CategoricalDtype(names), validate=False)
+
+
+def spelt_out(frame: pd.DataFrame) -> pd.DataFrame:
+    """With plain text in place of `coded` text."""
+    columns = {}
+    for name in _coded_columns(frame):
+        names, codes = frame[name].array.categories, frame[name].array.codes
+        columns[name] = texts([*names, None] if (codes < 0).any() else names.array, codes)
+    return frame.assign(**columns) if columns else frame
+
+
+def _coded_columns(frame: pd.DataFrame) -> list[str]:
+    return [str(name) for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.CategoricalDtype)]
 
 
 def _repeated(text: str | None, count: int) -> Any:

@@ -186,3 +186,52 @@ def test_any_bytes_are_read_or_refused(tmp_path_factory, start, rest):
     path.write_bytes(start + rest)
     with contextlib.suppress(StudyError):
         read_table(path, EXPECTED).numbers("age")
+
+
+ODD_CELLS = [
+    "",
+    " 7 ",
+    "A",
+    "Total",
+    "sum (all):",
+    "id",
+    "AGE",
+    "# note",
+    "--",
+    "#N/A",
+    "5%",
+    "1.234",
+    "1e3",
+    "end of it",
+    "=1",
+]
+
+
+@settings(max_examples=300)
+@given(
+    st.permutations(["id", "age", "remark"]),
+    st.lists(st.lists(st.sampled_from([*ODD_CELLS, *"BCDEFGH123456789"]), min_size=2, max_size=3), max_size=3),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["", "A title\n\n"]),
+)
+def test_the_quick_way_reads_what_the_careful_one_does(tmp_path_factory, names, rows, separator, title):
+    folder = tmp_path_factory.mktemp("plain")
+    text = title + "\n".join(separator.join(cells) for cells in [names, ["1", "2", "3"], *rows]) + "\n"
+
+    def read():
+        try:
+            found = table(folder, text)
+            return found.cells.to_dict("list"), found.lines.tolist(), found.notes, found.usual_mark
+        except StudyError as error:
+            return str(error)
+
+    quick = read()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lcma.files.table.plain_cells", lambda *_: None)
+        assert quick == read()
+
+
+@given(st.lists(st.floats(-1e19, 1e19).filter(lambda x: x == 0 or abs(x) > 1e-20), min_size=1, max_size=20))
+def test_numbers_are_read_to_the_last_bit(tmp_path_factory, values):
+    text = "id,age\n" + "".join(f"B{i},{value!r}\n" for i, value in enumerate(values))
+    assert table(tmp_path_factory.mktemp("bits"), text).numbers("age").tolist() == values

@@ -16,7 +16,7 @@ from lcma.pipeline.exchange import PLAN
 from lcma.pipeline.rows import by_id, keys
 from lcma.reliability.methods import Method
 from lcma.results import tables
-from lcma.results.schema import Table, Tables, intermediate, texts
+from lcma.results.schema import Table, Tables, intermediate, spelt_out, texts
 from lcma.tasks import CLOSURES, Output, Parts, Stage
 
 SUMS = intermediate("sums", "What adds up over shards, by year.")
@@ -43,7 +43,7 @@ def run(
         for (name, limit), own in zip(limits.items(), indicators.parts, strict=True)
     ]
     return {
-        tables.COSTS: lambda: tables.COSTS.stacked([account.costs() for account in accounts]),
+        tables.COSTS: lambda: tables.COSTS.stacked([spelt_out(account.costs()) for account in accounts]),
         tables.SCHEDULE: tables.SCHEDULE.stacked([account.steps(tables.SCHEDULE) for account in accounts]),
         tables.PROGRAMME: tables.PROGRAMME.stacked(
             [a.steps(tables.PROGRAMME) for a in accounts if "risk_removed" in a.plan]

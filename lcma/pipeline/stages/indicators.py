@@ -26,7 +26,7 @@ from lcma.reliability.methods import Method
 from lcma.results import tables
 from lcma.results.digits import shortened
 from lcma.results.overview import UNTREATED
-from lcma.results.schema import Table, Tables, texts
+from lcma.results.schema import Table, Tables, coded
 from lcma.tasks import CLOSURES, OWN_WARNINGS, Output, Stage
 
 _CLASSICAL = {"exact": (), "equivalent": ("beta_exact",), "ditlevsen": ("beta_exact", "pf_lower", "pf_upper")}
@@ -122,7 +122,7 @@ def _components(fleet: Fleet, labels: dict[str, str], components: ComponentProfi
     cases, which = grid(len(fleet) * (fleet.horizon + 1), count)
     columns = components.mapped(lambda values: values.T.ravel()).arrays()
     return tables.COMPONENTS.frame(
-        keys(fleet, labels, cases) | {"component": texts(fleet.model.names, which)} | columns
+        keys(fleet, labels, cases) | {"component": coded(fleet.model.names, which)} | columns
     )
 
 
@@ -134,7 +134,7 @@ def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved) -> pd.DataFrame
         "beta": beta,
         "cov": np.column_stack([mode.cov for mode in solved]).ravel(),
         "form_beta": np.column_stack([mode.distance for mode in solved]).ravel(),
-        "method": texts([known.method for known in Route], route),
+        "method": coded([known.method for known in Route], route),
     }
     return tables.MODES.frame(mode_keys(fleet, labels, *grid(len(solved[0].beta), len(solved))) | columns)
 
@@ -153,7 +153,7 @@ def _variables(life: Lifecycle, labels: dict[str, str], plan: pd.DataFrame, solv
     which = np.repeat(np.arange(len(variables)), [len(variable.rows) for variable in variables])[order]
     alpha = np.concatenate([variable.alpha for variable in variables])[order]
     columns = {
-        "variable": texts([variable.name for variable in variables], which),
+        "variable": coded([variable.name for variable in variables], which),
         "alpha": alpha,
         "share": alpha**2,
         "design_value": np.concatenate([variable.value for variable in variables])[order],

@@ -8,7 +8,7 @@ from lcma.evaluate.states import States
 from lcma.model.fleet import Fleet
 from lcma.pipeline.rows import keys
 from lcma.results import tables
-from lcma.results.schema import Tables, texts
+from lcma.results.schema import Tables, coded
 from lcma.tasks import CLOSURES, Output, Stage
 
 
@@ -19,8 +19,8 @@ def run(fleet: Fleet, scenario: str, closures: Tables) -> Output:
     count = len(fleet) * (fleet.horizon + 1)
     cases, which = np.divmod(np.arange(len(found) * count), len(found))
     columns = Statistics.concatenated([history.statistics for history in found]).take(which * count + cases).arrays()
-    columns["component"] = texts([history.component for history in found], which)
-    columns["variable"] = texts([history.variable for history in found], which)
+    columns["component"] = coded([history.component for history in found], which)
+    columns["variable"] = coded([history.variable for history in found], which)
     return {tables.INPUTS: tables.INPUTS.frame(keys(fleet, {"scenario": scenario}, cases) | columns)}
 
 

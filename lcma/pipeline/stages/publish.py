@@ -19,7 +19,8 @@ import pyarrow.parquet as pq
 import lcma
 from lcma.pipeline import folder
 from lcma.pipeline.code import library_version
-from lcma.pipeline.store import Stored, write_table
+from lcma.pipeline.parquet import write_table
+from lcma.pipeline.store import Stored
 from lcma.results import tables
 from lcma.results.schema import Table, intermediate
 from lcma.tasks import FILES, Output, Parts, Stage

@@ -1,0 +1,79 @@
+"""How tables are kept: their digits, their shared null columns, and their text on disk."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lcma
+from lcma.pipeline import shards
+from lcma.pipeline.store import Stored
+from lcma.results import tables
+from lcma.results.digits import shortened
+from lcma.results.schema import coded
+from lcma.study import load
+
+
+def study(**keys):
+    variables = {"r": {"dist": "normal", "mean": "strength - t / 30", "std": 1}}
+    model = {
+        "parameters": {"strength": None},
+        "components": {"c": {"variables": variables, "limit_state": "r", "cost": 9}},
+    }
+    bridges = pd.DataFrame({"id": list("ABCD"), "strength": [3.00001, 3.1, 3.2, 3.3]})
+    return lcma.load_study({"horizon": 6, "models": {"m": model}, "bridges": bridges} | keys)
+
+
+@given(st.lists(st.floats(allow_subnormal=False), min_size=1), st.integers(4, 15))
+def test_a_shortened_number_keeps_its_digits(values, digits):
+    found = shortened(pd.DataFrame({"x": values}), digits)["x"]
+    np.testing.assert_allclose(found, values, rtol=2 * 10.0**-digits, atol=0)
+
+
+def test_only_a_study_of_very_many_bridges_loses_digits_and_it_says_so(monkeypatch):
+    exact = (np.array([3.00001, 3.1, 3.2, 3.3])[:, None] - np.arange(7) / 30).ravel()
+    assert lcma.analyze(study()).system["beta"].to_numpy() == pytest.approx(exact, rel=1e-14)
+    monkeypatch.setattr(load, "MANY_BRIDGES", 3)
+    short, whole = lcma.analyze(study()), lcma.analyze(study(digits=16))
+    assert 1e-7 < np.abs(short.system["beta"] / exact - 1).max() < 2e-5
+    assert whole.system["beta"].to_numpy() == pytest.approx(exact, rel=1e-14)
+    assert [own.warnings["message"].str.contains("keep 5 significant").sum() for own in (short, whole)] == [1, 0]
+
+
+def test_a_limit_is_judged_before_the_rounding():
+    policy = {"kind": "threshold", "indicator": "reliability", "limit": 3.000005}
+    found = lcma.analyze(study(horizon=0, digits=4, policies={"keep": policy}))
+    assert found.system["beta"].min() == 3 and not found.system["past_limit"].any()
+    assert found.summary["first_year_past_limit"].isna().all()
+
+
+def test_writing_to_one_null_column_leaves_the_others(monkeypatch):
+    monkeypatch.setattr(shards, "_SHARD", 10)
+    system = lcma.analyze(study()).system
+    system.loc[0, "hazard"] = 1.0
+    system.iloc[1, system.columns.get_loc("availability")] = 0.5
+    system.fillna({"survivor": 2.0}, inplace=True)
+    assert system[["hazard", "availability", "survivor", "failure_rate"]].count().tolist() == [1, 1, 28, 0]
+
+
+def test_coded_text_in_pieces_is_plain_text_on_disk(tmp_path):
+    ids = [f"B{i:04}" for i in range(3000)]
+
+    def piece(rows):
+        method = coded(["form", None, "form"], rows % 3)
+        return tables.MODES.frame(
+            {"bridge": coded(ids, rows // 20), "year": rows % 20, "method": method, "beta": rows / 7}
+        )
+
+    stored = Stored(tmp_path / "modes.parquet")
+    stored.write({tables.MODES: lambda: map(piece, np.split(np.arange(60_000), [45_000]))})
+    schema, frame = pq.read_schema(stored.path), pd.read_parquet(stored.path)
+    assert schema.field("bridge").type == pa.large_string() and schema.field("beta").metadata[b"description"]
+    assert frame["bridge"].dtype == "str" and frame["bridge"].tolist() == np.repeat(ids, 20).tolist()
+    assert frame["method"].count() == 40_000
+    assert stored.read(tables.MODES, ["B2999", "B0999"])["beta"].tolist() == [
+        row / 7 for row in (*range(19_980, 20_000), *range(59_980, 60_000))
+    ]
