@@ -5,6 +5,7 @@ modes in series. A redundant system fails far from its members' design points, s
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -54,7 +55,8 @@ def doubt(safety: Safety, solved: Solved, found: Reliability, acted: Array) -> D
         errors[OF_SYSTEM], suspicion = _of_system(safety, solved, found.system)
         suspicion = np.where(_matters(found.system.beta), suspicion, 0)
     beta = np.array(list(betas.values()))
-    error = np.where(_matters(beta), np.nan_to_num(list(errors.values())), 0)
+    error = np.array(list(errors.values()))
+    error[~(_matters(beta) & np.isfinite(error))] = 0
     suspicion = np.maximum(np.abs(error).max(axis=0), suspicion) + _jumps(beta, acted)
     return Doubt(list(errors), error, beta, suspicion, is_exact)
 
@@ -80,13 +82,15 @@ def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tupl
     in_series = [solved[link] for link in top if isinstance(link, int)]
     redundant = [solved[mode] for link in top if not isinstance(link, int) for mode in members(link)]
     with np.errstate(all="ignore"):
-        error = np.nan_to_num(found.beta - beta, posinf=9, neginf=-9)
+        error = np.zeros(len(beta))
+        if found.beta_exact is not None:
+            error = np.nan_to_num(found.beta - beta, posinf=9, neginf=-9)
         if in_series and not redundant:
             error = error + _series_error(in_series)
         suspicion = np.zeros(len(beta))
         for mode in (*in_series, *redundant):
             has_no_plane = (mode.route == Route.SAMPLED) & (safety.method.name != "sampling")
-            suspicion = np.fmax(suspicion, _UNEXPLAINED * (has_no_plane & (mode.beta < beta + 1)))
+            suspicion[has_no_plane & (mode.beta < beta + 1)] = _UNEXPLAINED
         for mode in redundant if safety.method.name != "sampling" else ():
             beyond = np.where(mode.route == Route.PLANE, 0, np.clip(beta - mode.beta, 0, 3))
             bent = np.abs(mode.error) * (1 + beyond / 2) + _DRIFT * beyond
@@ -100,8 +104,9 @@ def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tupl
 def _jumps(beta: Array, acted: Array) -> Array:
     """How far an index, (parts, cases), breaks its trend with no action to explain it."""
     with np.errstate(invalid="ignore"):
-        bend = np.abs(np.diff(np.clip(beta, *MATTERS).reshape(len(beta), *acted.shape), 2))
+        bend = np.abs(np.diff(np.clip(beta, *MATTERS), 2))  # the bends from one track into the next are dropped below
     jumps = np.zeros(acted.shape)
-    if bend.size:
-        jumps[:, 1:-1] = np.where(acted[:, 1:-1] | acted[:, 2:], 0, np.nan_to_num(bend).max(axis=0))
-    return np.minimum(jumps, _LARGEST_JUMP).ravel()
+    np.minimum(reduce(np.fmax, bend, np.zeros(1)), _LARGEST_JUMP, out=jumps.reshape(-1)[1:-1])
+    jumps[:, [0, -1]] = 0
+    jumps[:, 1:-1][acted[:, 1:-1] | acted[:, 2:]] = 0
+    return jumps.ravel()

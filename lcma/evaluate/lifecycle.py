@@ -27,7 +27,7 @@ TOO_LATE = 1e-3  # a delay is too late once the chance that damage has not begun
 def shares(values: Array) -> Array:
     """Each component's share of the sum over components; NaN where that is 0."""
     with np.errstate(all="ignore"):
-        return values / np.nansum(values, axis=0)
+        return values / (values if len(values) == 1 else np.nansum(values, axis=0))
 
 
 class Lifecycle:

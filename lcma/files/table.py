@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lcma.arrays import Array
 from lcma.errors import StudyError, suggest
@@ -174,7 +176,8 @@ def _plain_table(
     odd = [_TOTAL.pattern, f"(?:{_FOOTER.pattern}).*", "", "(--|```|#).*"]
     for name in {names[0], "id"} & set(names):
         like_header = ".*".join(map(re.escape, fold(name).split("_")))
-        if cells[name].str.fullmatch("|".join(f"(?:{own})" for own in [*odd, like_header]), case=False).any():
+        pattern = "|".join(f"(?:{own})" for own in [*odd, like_header])
+        if pc.any(pc.match_substring_regex(pa.array(cells[name]), f"^(?:{pattern})$", ignore_case=True)).as_py():
             return None
     lines, usual_mark = line + 1 + np.arange(len(cells)), "." if separator == "," else None
     return Table(path, cells, lines, (*notes, *_percentages(cells, expected)), {}, usual_mark)

@@ -6,6 +6,7 @@ alone, so the choice is the same whatever the shards are.
 
 import json
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,11 @@ class Tracks:
     plan: pd.DataFrame
     beta: Array
     doubt: Doubt
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The estimated errors on the unsafe and on the safe side: (2, parts, tracks, years)."""
+        return self.doubt.errors.reshape(-1, *self.beta.shape) * np.array([1, -1])[:, None, None, None]
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,7 @@ def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd
     """For each bridge, part and side on which the estimated error reaches the tolerance: its worst year, and in how
     many it does."""
     doubt, years = tracks.doubt, tracks.beta.shape[1]
-    sizes = _sizes(tracks)
+    sizes = tracks.sizes
     side, part, track = np.nonzero(sizes.max(axis=-1) >= TOLERANCE)
     year = sizes[side, part, track].argmax(axis=-1)
     names = np.array([*fleet.model.names, None], object)
@@ -90,12 +96,6 @@ def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd
         "years": (sizes[side, part, track] >= TOLERANCE).sum(axis=-1),
     }
     return pd.DataFrame(columns).assign(**labels)
-
-
-def _sizes(tracks: Tracks) -> Array:
-    """The estimated errors on the unsafe and on the safe side: (2, parts, tracks, years)."""
-    errors = tracks.doubt.errors.reshape(-1, *tracks.beta.shape)
-    return np.array([errors, -errors])
 
 
 def _decisive(tracks: Tracks, is_untreated: bool, limit: Limit | None) -> list[_Pick]:
@@ -114,7 +114,7 @@ def _decisive(tracks: Tracks, is_untreated: bool, limit: Limit | None) -> list[_
 def _suspects(tracks: Tracks, most: int) -> list[_Pick]:
     """Each track's most suspect year, and those of its largest estimates on either side."""
     picks = {}
-    for measure in (*_sizes(tracks).max(axis=1), tracks.doubt.suspicion):
+    for measure in (*tracks.sizes.max(axis=1), tracks.doubt.suspicion):
         by_year = measure.reshape(tracks.beta.shape)
         worst = by_year.max(axis=1)
         for track in np.argsort(-worst, kind="stable")[:most].tolist():
@@ -130,13 +130,15 @@ def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
     suspicion = tracks.doubt.suspicion.reshape(count, years)
     periods = [period for period in np.array_split(np.arange(years), _PERIODS) if len(period)]
     resolvable = np.where(np.abs(tracks.beta) < 5, tracks.beta, -np.inf)  # errors tend to grow with the index
-    chosen = [period[suspicion[:, period].argmax(axis=1)] for period in periods]
+    chosen = [period[suspicion[:, period[0] : period[-1] + 1].argmax(axis=1)] for period in periods]
     chosen += [np.zeros(count, int), np.full(count, years - 1), resolvable.argmax(axis=1)]
-    cells = np.unique(np.arange(count) * years + np.array(chosen))
-    track, year = np.divmod(cells, years)
+    is_chosen = np.zeros((count, years), bool)
+    is_chosen[np.arange(count), np.array(chosen)] = True
+    track, year = np.divmod(np.flatnonzero(is_chosen), years)
     of_bridge = pd.util.hash_array(fleet.ids[tracks.bridges], categorize=False)
     rank = pd.util.hash_array(of_bridge[track] + year.astype(np.uint64)) / 2.0**64
-    return [_Pick(SPREAD, rank[i], int(track[i]), int(year[i])) for i in np.argsort(rank, kind="stable")[:most]]
+    first = np.argpartition(rank, min(most, len(rank)) - 1)[:most]
+    return [_Pick(SPREAD, rank[i], int(track[i]), int(year[i])) for i in first]
 
 
 def chosen(candidates: pd.DataFrame, most: int) -> pd.DataFrame:

@@ -155,7 +155,7 @@ _TRUNCATE = Op("truncate", _truncate, _truncate_partials)
 def _minus_log_ndtr(z: Array) -> Array:
     """As -log_ndtr, in half the time."""
     tail = special.ndtr(-np.abs(z))
-    return -np.where(z > 0, np.log1p(-tail), np.log(np.maximum(tail, 1e-308)))
+    return -np.where(z > 0, np.log1p(-tail), np.log(np.maximum(tail, np.finfo(float).tiny)))
 
 
 _MINUS_LOG_NDTR = Op("minus_log_ndtr", _minus_log_ndtr, lambda y, z: (ops.exp(y - z**2 / 2) / -math.sqrt(2 * math.pi),))

@@ -128,7 +128,8 @@ def coded(values: Sequence[str | None] | Array, positions: Array) -> pd.Categori
     codes as they are."""
     codes, names = pd.factorize(pd.array(values, dtype="str"))
     narrow = codes.astype(np.min_scalar_type(-len(names) - 2))
-    return pd.Categorical.from_codes(narrow[positions], dtype=pd.CategoricalDtype(names), validate=False)
+    by_row = narrow.repeat(len(positions)) if len(narrow) == 1 else narrow[positions]
+    return pd.Categorical.from_codes(by_row, dtype=pd.CategoricalDtype(names), validate=False)
 
 
 def spelt_out(frame: pd.DataFrame) -> pd.DataFrame:

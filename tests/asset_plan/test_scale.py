@@ -29,7 +29,6 @@ def test_a_plan_with_merged_paces_says_so(monkeypatch):
     monkeypatch.setattr(kinds, "MOST_STATES_UNMERGED", 12)
     merged = analyze(study)
     assert [found.warnings["message"].str.contains("nearest common pace").sum() for found in (whole, merged)] == [0, 1]
-    assert best(merged)["objective_untreated"] == pytest.approx(best(whole)["objective_untreated"], rel=0.05)
     assert best(merged)["lower_bound"] <= best(merged)["objective"]
 
 

@@ -11,7 +11,9 @@ from lcma import cache
 from lcma.formula import program
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.arithmetic import OPERATIONS
+from lcma.formula.compiled.formats import SINGLE
 from lcma.formula.compiled.fused import Fused
+from lcma.formula.compiled.routine import Routine
 from lcma.formula.expr import Op, symbol
 from lcma.formula.gradient import gradient
 from lcma.formula.parse import parse
@@ -112,3 +114,17 @@ def test_a_program_gives_the_same_bits_however_long_it_has_run():
         compute = kind([expr], [X])
         first = compute(values)[0].tobytes()
         assert all(compute(values)[0].tobytes() == first for _ in range(60))
+
+
+@pytest.mark.parametrize("name", ["exp", "expm1", "log", "log1p", "ndtr", "ndtri", "erf", "erfinv", "minus_log_ndtr"])
+def test_single_precision_has_five_digits(name):
+    values = np.array([*np.linspace(-6, 6, 4801), *np.linspace(-1, 1, 2001), np.inf, -np.inf, np.nan], np.float32)
+
+    def write(code, name):
+        code.results(Op._known[name](*code.inputs(1)))
+
+    write.__module__ = "lcma.formula"  # whose source is part of its name on disk
+    (compiled,) = Routine(write, [name], SINGLE, 1)([values], len(values))
+    (reference,) = Steps([Op._known[name](X)], [X])(values.astype(float))
+    is_end = (name == "minus_log_ndtr") & (values == -np.inf)  # it stops at the format's smallest number
+    np.testing.assert_allclose(compiled[~is_end], reference[~is_end], rtol=2e-5, atol=1e-30)

@@ -1,7 +1,8 @@
 """The operations of formulas as LLVM's instructions on vectors of numbers.
 
 The mathematical library has no vector forms that every machine shares, so the functions are written out here. Each is
-within a few units of the last digit, and treats infinities and NaN as NumPy does.
+within a few units of the last digit, and treats infinities and NaN as NumPy does. A result at the very end of the range
+of floats may be rounded on to 0 or infinity.
 """
 
 import math
@@ -10,7 +11,7 @@ from functools import cache
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import erfcx
+from scipy.special import erfcx, factorial
 
 from lcma.formula.compiled.formats import DOUBLE, Format
 
@@ -20,6 +21,15 @@ Operand: TypeAlias = str | float
 _LN2_HIGH = 355 / 512  # near ln 2, and so short that its products with exponents are exact
 _LN2_LOW = -2.1219444005469057e-4  # ln 2, less that
 _TAIL_CENTRE = 5.0
+_LONG_POLYNOMIAL = 12
+
+
+@cache
+def _exp_polynomial(degree: int) -> list[float]:
+    """Of (exp(x) - 1) / x within ln 2 / 2 of 0: its series, less the highest of its Chebyshev terms."""
+    series, powers = np.polynomial.chebyshev, (math.log(2) / 2) ** np.arange(20)
+    terms = series.poly2cheb(powers / factorial(np.arange(20) + 1))[: degree + 1]
+    return (series.cheb2poly(terms) / powers[: degree + 1]).tolist()
 
 
 @cache
@@ -88,15 +98,16 @@ class Writer:
     def _within(self, a: Operand, low: float, high: float) -> str:
         return self._if(a, "olt", low, low, self._if(a, "ogt", high, high, a))
 
-    def _polynomial(self, x: str, coefficients: Sequence[float]) -> Operand:
-        """The even and the odd terms apart, so that the processor can work on both at once."""
-        square = self.square(x)
-        halves: list[Operand] = []
-        for own in (coefficients[::2], coefficients[1::2]):
-            halves.append(own[-1])
-            for coefficient in reversed(own[:-1]):
-                halves[-1] = self._call("fmuladd", halves[-1], square, coefficient)
-        return self._call("fmuladd", halves[1], x, halves[0])
+    def _polynomial(self, x: Operand, coefficients: Sequence[float]) -> Operand:
+        """By Horner's rule. A long one takes its even and odd terms apart, so that both are worked on at once."""
+        if len(coefficients) > _LONG_POLYNOMIAL:
+            square = self.square(x)
+            even, odd = (self._polynomial(square, coefficients[first::2]) for first in (0, 1))
+            return self._call("fmuladd", odd, x, even)
+        total: Operand = coefficients[-1]
+        for coefficient in reversed(coefficients[:-1]):
+            total = self._call("fmuladd", total, x, coefficient)
+        return total
 
     def add(self, a: Operand, b: Operand) -> str:
         return self._binary("fadd", a, b)
@@ -148,44 +159,48 @@ class Writer:
     def max(self, a: Operand, b: Operand) -> str:
         return self._if(a, "uno", a, a, self._if(a, "ogt", b, a, b))
 
-    def _reduced(self, a: Operand) -> tuple[Operand, str, str]:
-        """exp(a) is (1 + the first) times two powers of 2. One power alone could not reach the smallest numbers."""
+    def _reduced(self, a: Operand) -> tuple[Operand, Operand, str]:
+        """exp(a) is (1 + the first x the second) times the third, a power of 2.
+
+        The lowest power is stored as 0 and the highest as infinity, so the last half step at either end is lost.
+        """
         numbers = self.format
-        x = self._within(a, *numbers.exp_range)
-        rounded = self._call("fmuladd", x, 1 / math.log(2), numbers.rounder)
-        whole = self.subtract(rounded, numbers.rounder)
+        x = self._within(a, -numbers.bias * math.log(2), (numbers.bias + 1) * math.log(2))
+        rounder = numbers.rounder + numbers.bias
+        rounded = self._call("fmuladd", x, 1 / math.log(2), rounder)
+        whole = self.subtract(rounded, rounder)
         rest = self._call("fmuladd", whole, -_LN2_LOW, self._call("fmuladd", whole, -_LN2_HIGH, x))
-        terms = [1 / math.factorial(n + 1) for n in range(numbers.exp_terms)]
-        series = self.multiply(rest, self._polynomial(rest, terms))
-        biased = self._integer("sub", self._as_integer(rounded), numbers.bits(numbers.rounder) - 2 * numbers.bias)
-        half = self._integer("lshr", biased, 1)
-        powers = (self._integer("shl", own, numbers.fraction) for own in (half, self._integer("sub", biased, half)))
-        first, second = map(self._as_real, powers)
-        return series, first, second
+        power = self._as_real(self._integer("shl", self._as_integer(rounded), numbers.fraction))
+        return rest, self._polynomial(rest, _exp_polynomial(numbers.exp_degree)), power
 
     def exp(self, a: Operand) -> str:
-        series, first, second = self._reduced(a)
-        return self.multiply(self._call("fmuladd", series, first, first), second)
+        rest, series, power = self._reduced(a)
+        return self.multiply(self._call("fmuladd", rest, series, 1.0), power)
 
     def expm1(self, a: Operand) -> str:
-        series, first, second = self._reduced(a)
-        less_1 = self.subtract(self.multiply(self._call("fmuladd", series, first, first), second), 1.0)
-        return self._if(self.abs(a), "olt", 0.34, series, less_1)  # so near 0, both powers are 1
+        rest, series, power = self._reduced(a)
+        less_1 = self._call("fmuladd", self._call("fmuladd", rest, series, 1.0), power, -1.0)
+        return self._if(self.abs(a), "olt", 0.34, self.multiply(rest, series), less_1)  # so near 0, the power is 1
 
-    def log(self, a: Operand) -> str:
-        numbers, root_half = self.format, self.format.bits(math.sqrt(0.5))
-        # The smallest numbers have no exponent of their own, so they are scaled up first.
-        is_tiny, unit = self._binary("fcmp olt", a, 2.0 ** (1 - numbers.bias)), 2.0**numbers.fraction
-        scaled = self._select(is_tiny, self.multiply(a, 2.0**64), a)
-        shifted = self._integer("add", self._as_integer(scaled), numbers.bits(1.0) - root_half)
+    def _plain_log(self, a: Operand, doublings: Operand | None = None) -> str:
+        """Of a number from the format's `smallest` to its largest, which has been doubled so many times."""
+        numbers, root_half, unit = self.format, self.format.bits(math.sqrt(0.5)), 2.0**self.format.fraction
+        shifted = self._integer("add", self._as_integer(self.real(a)), numbers.bits(1.0) - root_half)
         exponent = self._integer("or", self._integer("lshr", shifted, numbers.fraction), numbers.bits(unit))
-        offset = self._select(is_tiny, unit + numbers.bias + 64, unit + numbers.bias)
-        exponent = self.subtract(self._as_real(exponent), offset)
+        exponent = self.subtract(self._as_real(exponent), unit + numbers.bias)
+        if doublings is not None:
+            exponent = self.subtract(exponent, doublings)
         near_1 = self._as_real(self._integer("add", self._integer("and", shifted, int(unit) - 1), root_half))
         ratio = self.divide(self.subtract(near_1, 1.0), self.add(near_1, 1.0))
         terms = [2 / (2 * n + 1) for n in range(numbers.log_terms)]
         series = self.multiply(ratio, self._polynomial(self.square(ratio), terms))
-        usual = self._if(a, "oeq", math.inf, math.inf, self._call("fmuladd", exponent, math.log(2), series))
+        return self._call("fmuladd", exponent, math.log(2), series)
+
+    def log(self, a: Operand) -> str:
+        # The smallest numbers have no exponent of their own, so they are scaled up first.
+        is_tiny = self._binary("fcmp olt", a, self.format.smallest)
+        scaled = self._plain_log(self._select(is_tiny, self.multiply(a, 2.0**64), a), self._select(is_tiny, 64.0, 0.0))
+        usual = self._if(a, "oeq", math.inf, math.inf, scaled)
         return self._if(a, "ogt", 0.0, usual, self._if(a, "oeq", 0.0, -math.inf, math.nan))
 
     def log10(self, a: Operand) -> str:
@@ -285,8 +300,9 @@ class Writer:
 
     def minus_log_ndtr(self, a: Operand) -> str:
         tail = self._tail(a)
-        below = self._if(a, "ogt", 0.0, self.subtract(1.0, tail), self.max(tail, 1e-308))
-        plain = self.negate(self.log(below))
+        least = self.format.smallest
+        below = self._if(a, "ogt", 0.0, self.subtract(1.0, tail), self._if(tail, "olt", least, least, tail))
+        plain = self._if(a, "uno", a, a, self.negate(self._plain_log(below)))
         mended = self._if(below, "oeq", 1.0, tail, self.multiply(plain, self.divide(tail, self.subtract(1.0, below))))
         return self._if(a, "ogt", 0.0, mended, plain)
 

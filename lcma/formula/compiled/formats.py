@@ -15,9 +15,7 @@ class Format:
     """In bits."""
     fraction: int
     """The bits behind the point."""
-    exp_range: tuple[float, float]
-    """Beyond it, exp is 0 or infinite."""
-    exp_terms: int
+    exp_degree: int
     log_terms: int
     tail_degree: int
 
@@ -42,6 +40,11 @@ class Format:
     def bias(self) -> int:
         """What is added to an exponent to store it."""
         return 2 ** (self.size - self.fraction - 2) - 1
+
+    @property
+    def smallest(self) -> float:
+        """The least number that has all its digits."""
+        return 2.0 ** (1 - self.bias)
 
     @property
     def rounder(self) -> float:
@@ -70,5 +73,5 @@ class Format:
         return f"{self.element} 0x{int(self._rounded(value).astype(float).view(np.uint64)):016X}"
 
 
-DOUBLE = Format("double", 64, 52, exp_range=(-746.0, 710.0), exp_terms=13, log_terms=11, tail_degree=22)
-SINGLE = Format("float", 32, 23, exp_range=(-105.0, 89.0), exp_terms=7, log_terms=5, tail_degree=9)
+DOUBLE = Format("double", 64, 52, exp_degree=10, log_terms=11, tail_degree=22)
+SINGLE = Format("float", 32, 23, exp_degree=4, log_terms=4, tail_degree=9)

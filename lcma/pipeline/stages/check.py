@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lcma.arrays import distinct
 from lcma.evaluate.check import Checker
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
@@ -15,7 +16,7 @@ from lcma.pipeline.cases import CASES, DECISIVE, ESTIMATES, chosen, quota, rebui
 from lcma.reliability import effort
 from lcma.reliability.methods import Method
 from lcma.results import tables
-from lcma.results.schema import Tables
+from lcma.results.schema import Tables, texts
 from lcma.tasks import OWN_WARNINGS, Output, Stage
 
 _TRACK = ["scenario", "bridge", "policy"]
@@ -32,10 +33,10 @@ def run(fleets: dict[str, Fleet], method: Method, model: str, tracks: int, indic
     checks = tables.CHECK.frame(pd.DataFrame(rows))
     words = _Words(model, method)
     unsampled = _not_sampled(indicators.read(ESTIMATES), checks)
-    warnings = [*words.sampled(checks), *words.estimated(unsampled), *words.undefined(checks)]
-    warnings += [{"kind": "not checked", "message": message} for message in left_out]
-    warnings += words.unknown(checks, tracks - len(pd.concat([checks[_TRACK], unsampled[_TRACK]]).drop_duplicates()))
-    return {tables.CHECK: checks, OWN_WARNINGS: OWN_WARNINGS.frame(pd.DataFrame(warnings))}
+    others = [*words.undefined(checks), *({"kind": "not checked", "message": message} for message in left_out)]
+    others += words.unknown(checks, tracks - len(pd.concat([checks[_TRACK], unsampled[_TRACK]]).drop_duplicates()))
+    warnings = (pd.DataFrame(words.sampled(checks)), words.estimated(unsampled), pd.DataFrame(others))
+    return {tables.CHECK: checks, OWN_WARNINGS: OWN_WARNINGS.stacked([OWN_WARNINGS.frame(own) for own in warnings])}
 
 
 def _affordable(
@@ -80,11 +81,18 @@ def _compared(cases: pd.DataFrame, empty: Fleet, method: Method) -> Iterator[dic
 
 def _not_sampled(estimates: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
     """The largest estimate of each bridge and policy, unless sampling has put it right or has warned already."""
-    worst = estimates.iloc[np.argsort(-estimates["difference"].abs().to_numpy(), kind="stable")]
+    worst = estimates.take(np.argsort(-estimates["difference"].abs().to_numpy(), kind="stable"))
+    is_settled = worst["bridge"].isin(checks["bridge"]).to_numpy(copy=True)
     # Parts that are alike have one index, and only one of them is sampled.
-    worst, checks = (rows.assign(alike=rows["beta"].astype(float).round(5)) for rows in (worst, checks))
-    for columns, settled in (([*_TRACK, "year", "alike"], checks), (_TRACK, checks[checks["flagged"]])):
-        worst = worst[~pd.MultiIndex.from_frame(worst[columns]).isin(pd.MultiIndex.from_frame(settled[columns]))]
+    own, checks = (rows.assign(alike=rows["beta"].astype(float).round(5)) for rows in (worst[is_settled], checks))
+    is_settled[is_settled] = np.any(
+        [
+            pd.MultiIndex.from_frame(own[columns]).isin(pd.MultiIndex.from_frame(settled[columns]))
+            for columns, settled in (([*_TRACK, "year", "alike"], checks), (_TRACK, checks[checks["flagged"]]))
+        ],
+        axis=0,
+    )
+    worst = worst[~is_settled]
     return worst.drop_duplicates(_TRACK)
 
 
@@ -107,14 +115,19 @@ class _Words:
                 )
             yield self._warning(row, "inaccurate", message)
 
-    def estimated(self, estimates: pd.DataFrame) -> Iterator[dict[str, object]]:
-        for row in _rows(estimates):
+    def estimated(self, estimates: pd.DataFrame) -> pd.DataFrame:
+        """Every bridge of a model may have one, so each distinct message is worded once."""
+        shown = estimates[["component", "year", "years"]].join(estimates[["beta", "difference"]].round(2))
+        first, alike = distinct([pd.factorize(values)[0] for _, values in shown.items()], len(shown))
+        messages = []
+        for row in shown.take(first).itertuples():
             also = f", and by 0.1 or more in {row.years - 1} other years" if row.years > 1 else ""
             message = (
                 f"{self._source(row)} gives beta {row.beta:.2f}, which is estimated to be off by "
                 f"{abs(row.difference):.2f} on the {_side(row)} side{also}. It was not sampled. {self._mend(row)}"
             )
-            yield self._warning(row, "inaccurate", message)
+            messages.append(self._placed(row, message))
+        return estimates[[*_TRACK, "year"]].assign(kind="inaccurate", message=texts(messages, alike))
 
     def undefined(self, checks: pd.DataFrame) -> Iterator[dict[str, object]]:
         if (checks["undefined_share"] > _MUCH_UNDEFINED).any():
@@ -137,15 +150,12 @@ class _Words:
             yield {"kind": "inaccurate", "message": message}
 
     def _warning(self, row: Any, kind: str, message: str) -> dict[str, object]:
+        place = {name: getattr(row, name) for name in (*_TRACK, "year")}
+        return place | {"kind": kind, "message": self._placed(row, message)}
+
+    def _placed(self, row: Any, message: str) -> str:
         part = "the system" if pd.isna(row.component) else f"'{row.component}'"
-        return {
-            "scenario": row.scenario,
-            "bridge": row.bridge,
-            "policy": row.policy,
-            "year": row.year,
-            "kind": kind,
-            "message": f"In the model '{self.model}', for {part} in year {row.year}, {message}",
-        }
+        return f"In the model '{self.model}', for {part} in year {row.year}, {message}"
 
     def _is_classical(self, row: Any) -> bool:
         return pd.isna(row.component) and self.method.system != "exact"
@@ -158,11 +168,6 @@ class _Words:
         if self._is_classical(row):
             return "If `beta_exact` is off too, use `method: sampling`; if not, `system_method: exact`."
         return "Lower `target_cov`." if self.method.name == "sampling" else "Use `method: sampling` for this study."
-
-
-def _rows(frame: pd.DataFrame) -> Iterator[Any]:
-    """As `itertuples`, which is slow over columns of text."""
-    return frame.astype(object).itertuples()
 
 
 def _side(row: Any) -> str:
