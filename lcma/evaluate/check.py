@@ -12,7 +12,7 @@ from lcma.evaluate.doubt import MATTERS, component_errors
 from lcma.evaluate.joint import Joint, JointSampler
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.states import Cases
-from lcma.reliability.draws import StoredDraws
+from lcma.reliability.draws import Draws, StoredDraws
 from lcma.reliability.sampling import Estimate, Precision, Run
 from lcma.reliability.structure import Structure, series
 from lcma.reliability.system import Margins, system_index
@@ -91,8 +91,10 @@ class Checker:
 
         @cache
         def run() -> Run:
-            margin = joint.quick_margin() if self.life.method.is_compiled else joint.margin
-            return Run(margin, joint.centres(), self._looks[0], StoredDraws(self._looks[0].seed))
+            first = self._looks[0]
+            if self.life.method.is_compiled:  # then the check is much of the whole run
+                return Run(joint.quick_margin(), joint.centres(), first, StoredDraws(first.seed))
+            return Run(joint.margin, joint.centres(), first, Draws(first.seed))
 
         @cache
         def look(goal: Precision) -> Estimate:
