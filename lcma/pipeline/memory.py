@@ -54,7 +54,7 @@ class _Computed:
         if table not in self.output:
             return table.frame()
         if table not in self._made:
-            self.output[table] = self._made[table] = spelt_out(table.stacked(list(pieces(self.output[table]))))
+            self.output[table] = self._made[table] = table.stacked([*map(spelt_out, pieces(self.output[table]))])
         frame = self._made[table]
         return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
 

@@ -209,9 +209,10 @@ class Plan:
         actions = {action for policy in policies.values() for action in policy.usable_actions(shard.fleet.model)}
         view = shard.fleet.view(Aspect.COSTS | Aspect.AREAS, actions)
         args = {"fleet": view, "scenario": shard.scenario, "discount_rate": self.study.discount_rate}
-        args["inflation"] = self.study.inflation
+        args |= {"inflation": self.study.inflation, "digits": self.study.digits, "scheduled": list(shard.schedules)}
         args["limits"] = {name: policy.kept_limit for name, policy in policies.items()}
-        return shard.task(costs.STAGE, args, {"indicators": list(shard.indicators.values())} | self._priced(view))
+        needs = {"indicators": list(shard.indicators.values()), "schedules": list(shard.schedules.values())}
+        return shard.task(costs.STAGE, args, needs | self._priced(view))
 
     def _conditions(self) -> Iterator[Task]:
         """For each policy that gives a single plan. One that decides on the ratings forecasts them itself."""

@@ -25,6 +25,15 @@ from typing import Any, NoReturn
 
 ADDRESS = "LCMA_WORKER_ADDRESS"
 _THREADS = ("OMP", "OPENBLAS", "MKL", "GOTO", "NUMEXPR")
+_ALLOCATOR = {
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "MALLOC_TOP_PAD_": str(2**25),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+}
+"""A job spends a fifth of its time taking fresh memory from the system. With these it reuses what it has freed, for
+Arrow's arrays too, and takes the rest in large pages."""
 _AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication")
 _WHEN_IDLE = ("lcma.report.draw",)
 _LIBRARIES = ("lcma", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "aequilibrae", "llvmlite")
@@ -55,7 +64,7 @@ def _started(script: Path) -> subprocess.Popen[bytes] | None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=[listener.fileno()],
-            env=os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS},
+            env=_ALLOCATOR | os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS},
         )
         os.environ[ADDRESS] = json.dumps([str(path), os.getsid(0), sys.executable, str(script)])
         atexit.register(_stop, process, path.parent)

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -167,8 +168,17 @@ class Run:
         return int(10 + 5 * self._facts(wildcards.key)["size"] / 1e6) * 4 ** (attempt - 1)
 
     def finished(self) -> None:
+        _stop_scheduling()
         if self.out and self.targets and folder.is_current(self.out, Path(self.targets[0]).stem):
             print(closing_words(self.out))
+
+
+def _stop_scheduling() -> None:
+    """Snakemake's scheduler leaves timers to wake it in a second, and the process would wait for them to end."""
+    for thread in threading.enumerate():
+        owner = getattr(getattr(thread, "function", None), "__module__", None) or ""
+        if isinstance(thread, threading.Timer) and owner.startswith("snakemake.scheduling"):
+            thread.cancel()
 
 
 def closing_words(out: Path) -> str:

@@ -179,8 +179,8 @@ def study_at(place: Place, read: list[str]) -> Study:
     digits = keys.digits or (DIGITS_OF_MANY if len(bridges) > MANY_BRIDGES else ALL_DIGITS)
     if digits < ALL_DIGITS:
         notes.append(
-            f"To save disk space, the tables `system`, `components`, `modes` and `variables` keep {digits} significant "
-            f"digits, and sums of risk rest on those. `digits: {ALL_DIGITS}` keeps them all."
+            f"To save disk space, the tables `system`, `components`, `costs`, `modes` and `variables` keep "
+            f"{digits} significant digits, and sums of risk rest on those. `digits: {ALL_DIGITS}` keeps them all."
         )
     return Study(
         title=keys.title,

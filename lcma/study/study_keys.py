@@ -65,7 +65,7 @@ class StudyKeys(Section):
     )
     check: bool = key("Whether the decisive cases are checked by sampling.", True)
     digits: int | None = key(
-        "The significant digits of `system`, `components`, `modes` and `variables`; 5 above 100,000 bridges, else all.",
+        "The significant digits of the tables by bridge and year; 5 above 100,000 bridges, else all.",
         None,
         ge=4,
         le=ALL_DIGITS,

@@ -63,7 +63,8 @@ rule schedule:
 rule costs:
     """Yearly, discounted and cumulative costs."""
     input:
-        plans=RUN.made_by("indicators"),
+        indicators=RUN.made_by("indicators"),
+        plans=RUN.made_by("schedule"),
         closures=RUN.made_by("closures"),
     output:
         STORE / "costs/{key}.parquet",

@@ -8,6 +8,7 @@ rule inputs:
         STORE / "logs/inputs/{key}.log",
     benchmark:
         STORE / "benchmarks/inputs/{key}.tsv"
+    priority: -1  # only the report needs it, so it can fill the cores that the check leaves idle
     conda:
         "../envs/lcma.yaml"
     resources:

@@ -145,6 +145,7 @@ rule report:
         STORE / "logs/report/{key}.log",
     benchmark:
         STORE / "benchmarks/report/{key}.tsv"
+    priority: 1  # it is the longest of the last jobs
     conda:
         "../envs/lcma.yaml"
     resources:

@@ -11,12 +11,14 @@ from lcma.evaluate.indicators import INDICATORS, Limit
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.paths.passage import first_failures
 from lcma.evaluate.profiles import SystemProfile, priced
+from lcma.evaluate.timeline import plan_of
 from lcma.model.fleet import Fleet
 from lcma.pipeline.exchange import PLAN
 from lcma.pipeline.rows import by_id, keys
 from lcma.reliability.methods import Method
 from lcma.results import tables
-from lcma.results.schema import Table, Tables, intermediate, spelt_out, texts
+from lcma.results.digits import shortened
+from lcma.results.schema import Table, Tables, intermediate, texts
 from lcma.tasks import CLOSURES, Output, Parts, Stage
 
 SUMS = intermediate("sums", "What adds up over shards, by year.")
@@ -31,19 +33,28 @@ def run(
     scenario: str,
     discount_rate: float,
     inflation: float,
+    digits: int,
     limits: dict[str, Limit | None],
+    scheduled: list[str],
     indicators: Parts,
+    schedules: Parts,
     closures: Tables,
 ) -> Output:
-    """`limits` has an entry for each policy, in the order of `indicators`, with `none` first."""
+    """`limits` has an entry for each policy, in the order of `indicators`, with `none` first.
+
+    `scheduled` are the policies of the `schedules`.
+    """
     life = Lifecycle(fleet.with_closures(closures.read(CLOSURES)), Method())
     discounts, prices = fleet.discounts(discount_rate), 1 / fleet.discounts(inflation)
+    plans = {name: schedule.read(PLAN) for name, schedule in zip(scheduled, schedules.parts, strict=True)}
     accounts = [
-        _Account(life, {"scenario": scenario, "policy": name}, limit, own, discounts, prices)
+        _Account(
+            life, {"scenario": scenario, "policy": name}, limit, own, plans.get(name, plan_of([])), discounts, prices
+        )
         for (name, limit), own in zip(limits.items(), indicators.parts, strict=True)
     ]
     return {
-        tables.COSTS: lambda: tables.COSTS.stacked([spelt_out(account.costs()) for account in accounts]),
+        tables.COSTS: lambda: (shortened(account.costs(), digits) for account in accounts),
         tables.SCHEDULE: tables.SCHEDULE.stacked([account.steps(tables.SCHEDULE) for account in accounts]),
         tables.PROGRAMME: tables.PROGRAMME.stacked(
             [a.steps(tables.PROGRAMME) for a in accounts if "risk_removed" in a.plan]
@@ -62,13 +73,15 @@ class _Account:
     labels: dict[str, str]
     limit: Limit | None
     indicators: Tables
+    actions: pd.DataFrame
     discounts: Array
     prices: Array
     """Each year's, over year 0's. A plan's costs are in year 0's prices, and the discount rate is a real one."""
 
     @cached_property
     def plan(self) -> pd.DataFrame:
-        plan = self.indicators.read(PLAN)
+        """With prices. A policy that leaves its work to chance has priced it itself."""
+        plan = self.actions
         return plan if "probability" in plan else priced(self.life, plan).assign(probability=1.0)
 
     @cached_property

@@ -17,7 +17,7 @@ from lcma.evaluate.safety import Reliability
 from lcma.evaluate.timeline import Timeline, plan_of
 from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import CASES, ESTIMATES, Tracks, estimated_errors, offered
-from lcma.pipeline.exchange import FINDINGS, PLAN, UnderPlan, read_passage
+from lcma.pipeline.exchange import FINDINGS, UnderPlan, read_passage
 from lcma.pipeline.findings import findings
 from lcma.pipeline.rows import by_id, grid, keys, mode_keys
 from lcma.policies.outcome import BRANCH_STEPS, Finding
@@ -68,7 +68,6 @@ def run(
         tables.SYSTEM: shortened(_system(fleet, labels, found.system, method, limit), digits),
         tables.COMPONENTS: components,
         OWN_WARNINGS: OWN_WARNINGS.frame(by_id(fleet, labels, pd.concat([said, warnings]))),
-        PLAN: plan.assign(policy=policy),
     }
     if found.components.beta is not None and paths is None:  # an asset plan has no indices to check
         if reliability is None:
