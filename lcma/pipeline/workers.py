@@ -29,11 +29,9 @@ _ALLOCATOR = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "MALLOC_TRIM_THRESHOLD_": str(2**28),
     "MALLOC_TOP_PAD_": str(2**25),
-    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",
 }
-"""A job spends a fifth of its time taking fresh memory from the system. With these it reuses what it has freed, for
-Arrow's arrays too, and takes the rest in large pages."""
+"""Fresh memory from the system is slow. With these a job reuses what it has freed, for Arrow's arrays too."""
 _AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication")
 _WHEN_IDLE = ("lcma.report.draw",)
 _LIBRARIES = ("lcma", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "aequilibrae", "llvmlite")
