@@ -151,7 +151,7 @@ def test_a_large_study_says_that_it_shows_only_the_worst(opened, monkeypatch):
     tab = opened(view)
     assert "Only the worst 10 of 30 bridges" in tab.inner_text("#bridges")
     assert {name: len(ids) for name, ids in view.results.reads if ids} == {
-        "system": 5, "components": 2, "modes": 2, "variables": 2, "costs": 2, "fitted": 2
+        "system": 5, "schedule": 5, "components": 2, "modes": 2, "variables": 2, "costs": 2, "fitted": 2
     }  # fmt: skip
     for row, count in ((3, 2), (9, 5)):
         tab.locator(IDS).nth(row).click()
