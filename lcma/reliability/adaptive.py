@@ -119,8 +119,8 @@ class Mixture:
         spare = np.round(np.cumsum(wanted) / wanted.sum() * (self.positions - len(wanted))).astype(int)
         self._edges = np.concatenate([[0], spare + np.arange(1, len(wanted) + 1)])
         inverses = np.linalg.inv(self._all.roots)
-        self._inverses = inverses.reshape(len(wanted) * dimensions, dimensions)
-        self._centres = (inverses @ self._all.means[:, :, None]).reshape(-1, 1)
+        self._whitening = np.dstack([inverses, -inverses @ self._all.means[:, :, None]]).reshape(-1, dimensions + 1)
+        """Times a point with a 1 appended, it gives the point's standard coordinates under every density."""
         self._log_heights = np.log(np.diff(self._edges) / self.positions) - np.linalg.slogdet(self._all.roots)[1]
 
     def points(self, normals: Array) -> Array:
@@ -132,7 +132,7 @@ class Mixture:
 
     def log_weights(self, u: Array) -> Array:
         """Of the standard normal density over the mixture's."""
-        whitened = (self._inverses @ u - self._centres).reshape(len(self._all), len(u), u.shape[1])
+        whitened = (self._whitening @ np.vstack([u, np.ones(u.shape[1])])).reshape(len(self._all), len(u), u.shape[1])
         logs = self._log_heights[:, None] - np.einsum("kdn,kdn->kn", whitened, whitened) / 2
         top = logs.max(axis=0)
         return -np.square(u).sum(axis=0) / 2 - top - np.log(np.exp(np.maximum(logs - top, -100)).sum(axis=0))
