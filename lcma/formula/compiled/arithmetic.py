@@ -21,7 +21,7 @@ Operand: TypeAlias = str | float
 _LN2_HIGH = 355 / 512  # near ln 2, and so short that its products with exponents are exact
 _LN2_LOW = -2.1219444005469057e-4  # ln 2, less that
 _TAIL_CENTRE = 5.0
-_LONG_POLYNOMIAL = 12
+_LONG_POLYNOMIAL = 6
 
 
 @cache
@@ -99,11 +99,14 @@ class Writer:
         return self._if(a, "olt", low, low, self._if(a, "ogt", high, high, a))
 
     def _polynomial(self, x: Operand, coefficients: Sequence[float]) -> Operand:
-        """By Horner's rule. A long one takes its even and odd terms apart, so that both are worked on at once."""
+        """A long one takes its even and odd terms apart, so that both are worked on at once."""
         if len(coefficients) > _LONG_POLYNOMIAL:
             square = self.square(x)
-            even, odd = (self._polynomial(square, coefficients[first::2]) for first in (0, 1))
+            even, odd = (self._horner(square, coefficients[first::2]) for first in (0, 1))
             return self._call("fmuladd", odd, x, even)
+        return self._horner(x, coefficients)
+
+    def _horner(self, x: Operand, coefficients: Sequence[float]) -> Operand:
         total: Operand = coefficients[-1]
         for coefficient in reversed(coefficients[:-1]):
             total = self._call("fmuladd", total, x, coefficient)
