@@ -83,17 +83,17 @@ class UnderPlan:
         self._schedule, plan = schedule, schedule.read(PLAN)
         self.plan = plan if len(plan.columns) else plan_of([])
         self.expectation = read_expectation(schedule)
-        self._is_treated = np.isin(np.arange(len(fleet)), self.plan["bridge"]).repeat(fleet.horizon + 1)
+        is_treated = np.isin(np.arange(len(fleet)), self.plan["bridge"]).repeat(fleet.horizon + 1)
+        self._count, self._rows, self._others = len(is_treated), np.flatnonzero(is_treated), np.flatnonzero(~is_treated)
 
     def modes(self, form: Tables) -> Solved:
         if self.expectation is not None:
             return []
         treated = read_modes(self._schedule)
-        if not treated or self._is_treated.all():
+        if not treated or not len(self._others):
             return treated or read_modes(form)
-        rows, others = np.flatnonzero(self._is_treated), np.flatnonzero(~self._is_treated)
         return [
-            ModeSolution.joined(len(self._is_treated), [(rows, own), (others, untreated.take(others))])
+            ModeSolution.joined(self._count, [(self._rows, own), (self._others, untreated.take(self._others))])
             for own, untreated in zip(treated, read_modes(form), strict=True)
         ]
 
@@ -101,12 +101,11 @@ class UnderPlan:
         if self.expectation is not None:
             return None
         treated = read_reliability(self._schedule)
-        if treated is None or self._is_treated.all():
+        if treated is None or not len(self._others):
             return treated or read_reliability(system)
         untreated = read_reliability(system)
         assert untreated is not None
-        rows, others = np.flatnonzero(self._is_treated), np.flatnonzero(~self._is_treated)
-        return Reliability.merged(len(self._is_treated), [(rows, treated), (others, untreated.take(others))])
+        return Reliability.merged(self._count, [(self._rows, treated), (self._others, untreated.take(self._others))])
 
 
 def stored_passage(found: Passage) -> Output:

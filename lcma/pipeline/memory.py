@@ -99,4 +99,4 @@ class InMemory:
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         """A table that is the caller's own to change."""
         parts = [part.read(table, bridges) for part in self._published if table in part.task.publishes]
-        return table.gathered(parts) if any(map(len, parts)) else table.stacked(parts).copy()
+        return table.gathered(parts)

@@ -19,10 +19,8 @@ def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) ->
     else:
         bridge = cases // years  # several times as fast as `divmod`
         year = cases - bridge * years
-    return {name: coded([label], np.broadcast_to(0, len(year))) for name, label in labels.items()} | {
-        "bridge": coded(fleet.ids, bridge),
-        "year": year,
-    }
+    same = {name: coded([label], np.broadcast_to(0, len(year))) for name, label in labels.items()}
+    return same | {"bridge": coded(fleet.ids, bridge), "year": year}
 
 
 def grid(outer: int, inner: int) -> tuple[Array, Array]:

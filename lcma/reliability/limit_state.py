@@ -32,10 +32,10 @@ class LimitState:
         self.fixed = fixed_parts(self.outputs, variables)
         """The parts that do not change from point to point."""
         self._inputs = [*map(symbol, variables), *self.fixed]
-        self.value = (CompiledProgram if is_compiled else Program)([expr], self._inputs)
         self.sampled_value = Program([expr], self._inputs)
         """Never compiled: a sampler would turn the last digits into another sample, which would then depend on the
         size of the study."""
+        self.value = CompiledProgram([expr], self._inputs) if is_compiled else self.sampled_value
         self.slope = Program(self.outputs, self._inputs)
 
     def problems(self, inputs: Mapping[str, Any], count: int, mixing: Array | None = None) -> "Problems":

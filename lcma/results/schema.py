@@ -84,13 +84,13 @@ class Table:
 
         Many columns are null throughout. Those share their memory, and pandas copies one when it is first written to.
         """
-        parts = [part for part in parts if len(part)]
-        if len(parts) < 2 or not all(part.dtypes.equals(parts[0].dtypes) for part in parts):
+        filled = [part for part in parts if len(part)]
+        if len(filled) < 2 or not all(part.dtypes.equals(filled[0].dtypes) for part in filled):
             return self.stacked(parts).copy()
-        nulls = pd.Series(np.full(sum(map(len, parts)), np.nan), copy=False)
+        nulls = pd.Series(np.full(sum(map(len, filled)), np.nan), copy=False)
         columns = {}
-        for name in parts[0]:
-            own = [part[name] for part in parts]
+        for name in filled[0]:
+            own = [part[name] for part in filled]
             columns[name] = nulls if all(map(_is_one_null, own)) else pd.concat(own, ignore_index=True)
         return pd.DataFrame(columns, copy=False)
 

@@ -1,12 +1,10 @@
 """Corrosion and load histories."""
 
-import numpy as np
-
 from lcma.evaluate.formulas import Formulas
 from lcma.evaluate.histories import Statistics, histories
 from lcma.evaluate.states import States
 from lcma.model.fleet import Fleet
-from lcma.pipeline.rows import keys
+from lcma.pipeline.rows import grid, keys
 from lcma.results import tables
 from lcma.results.schema import Tables, coded
 from lcma.tasks import CLOSURES, Output, Stage
@@ -17,7 +15,7 @@ def run(fleet: Fleet, scenario: str, closures: Tables) -> Output:
     if not found:
         return {tables.INPUTS: tables.INPUTS.frame()}
     count = len(fleet) * (fleet.horizon + 1)
-    cases, which = np.divmod(np.arange(len(found) * count), len(found))
+    cases, which = grid(count, len(found))
     columns = Statistics.concatenated([history.statistics for history in found]).take(which * count + cases).arrays()
     columns["component"] = coded([history.component for history in found], which)
     columns["variable"] = coded([history.variable for history in found], which)
