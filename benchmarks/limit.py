@@ -2,13 +2,10 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 import lcma
 from lcma.evaluate.lifecycle import Lifecycle
 from lcma.evaluate.timeline import Timeline
 from lcma.reliability.compiled.routines import routines_of
-from lcma.reliability.iteration import iterate
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.methods import Method
 
@@ -24,16 +21,14 @@ def _problems(study: lcma.Study) -> list[Problems]:
 
 
 def bare_work(study: lcma.Study) -> dict[str, Callable[[], None]]:
-    batches = _problems(study)
+    batches = [(problems, routines) for problems in _problems(study) if (routines := routines_of(problems))]
 
     def iterations() -> None:
-        for problems in batches:
-            iterate(problems, np.zeros(problems.size))
+        for problems, routines in batches:
+            routines.from_origin(problems)
 
     def with_probes() -> None:
-        for problems in batches:
-            first, routines = iterate(problems, np.zeros(problems.size)), routines_of(problems)
-            assert routines is not None
-            routines.clear(problems, first.beta, first.alpha, first.gradient_norm)
+        for problems, routines in batches:
+            routines.clear(problems, *routines.from_origin(problems))
 
     return {"The bare iteration": iterations, "With probes and branches": with_probes}

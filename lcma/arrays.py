@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -55,3 +56,28 @@ def first_true(holds: ArrayLike) -> int | None:
     """The first position at which a condition holds, if it does anywhere."""
     positions = np.flatnonzero(holds)
     return int(positions[0]) if len(positions) else None
+
+
+def at_rows(values: Array, rows: Array) -> Array:
+    """For rows in rising order, as `groups` gives them. If they are all the rows, nothing is copied."""
+    return values if len(rows) == len(values) else values[rows]
+
+
+def runs(values: Array) -> tuple[Array, Array]:
+    """Where each run of equal values starts, and its length."""
+    starts = np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))
+    return starts, np.diff(starts, append=len(values))
+
+
+def as_matrix(rows: Sequence[Array]) -> Array:
+    """The rows stacked, to be read only. Those that were cut from one matrix are not copied."""
+    first, addresses = rows[0], [row.ctypes.data for row in rows]
+    steps = set(np.diff(addresses).tolist())
+    are_alike = all(row.base is first.base and _layout(row) == _layout(first) for row in rows)
+    if len(rows) > 1 and (first.base is None or not are_alike or len(steps) > 1):
+        return np.array(rows)
+    return as_strided(first, (len(rows), len(first)), (max(steps, default=0), *first.strides), writeable=False)
+
+
+def _layout(values: Array) -> tuple[object, ...]:
+    return values.shape, values.strides, values.dtype

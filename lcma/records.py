@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array
+from lcma.arrays import Array, as_matrix
 
 
 @dataclass(frozen=True)
@@ -86,4 +86,4 @@ class Record:
         rows: dict[str, list[Array]] = {}
         for column in frame:
             rows.setdefault(column.partition("[")[0], []).append(frame[column].to_numpy())
-        return cls(**{name: own[0] if name in frame else np.array(own) for name, own in rows.items()})
+        return cls(**{name: own[0] if name in frame else as_matrix(own) for name, own in rows.items()})

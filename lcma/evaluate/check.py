@@ -59,7 +59,7 @@ class Checker:
         safety = self.life.safety
         solved = self.life.modes.solve(cases)
         betas, errors = safety.component_betas(cases, solved), component_errors(safety, solved)
-        system = self.life.beta(cases) if self._has_system else np.full(len(cases), np.nan)
+        system = self.life.beta(cases) if safety.has_own_index else np.full(len(cases), np.nan)
 
         @cache
         def joints(structure: Structure) -> list[Joint]:
@@ -78,13 +78,6 @@ class Checker:
                 look = look_at(row, series(safety.groups[c]))
                 found.append(self._compared(self.life.model.names[c], betas[c, row], look))
             yield found
-
-    @property
-    def _has_system(self) -> bool:
-        """Whether the system's index can be anything but a single component's."""
-        safety = self.life.safety
-        is_classical = self.life.method.system != "exact" and len(self.life.modes.all) > 1
-        return safety.system is not None and (len(safety.groups) > 1 or is_classical)
 
     def _look_at(self, joint: Joint) -> Look:
         """A second look goes on from the first."""

@@ -5,12 +5,11 @@ modes in series. A redundant system fails far from its members' design points, s
 """
 
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from lcma.arrays import Array
+from lcma.arrays import Array, as_matrix
 from lcma.evaluate.modes import Solved
 from lcma.evaluate.safety import Reliability, Safety, SystemReliability
 from lcma.evaluate.solver import ModeSolution
@@ -30,7 +29,7 @@ class Doubt:
     """Arrays over the cases, or (parts, cases). A wrong estimate for one part must not hide a right one for another."""
 
     parts: list[int]
-    """The components with limit states, and `OF_SYSTEM`."""
+    """The components with limit states, and `OF_SYSTEM` if the system has an index of its own."""
     errors: Array
     """Estimated, of each part's index; positive where the index is too high."""
     betas: Array
@@ -51,13 +50,15 @@ def doubt(safety: Safety, solved: Solved, found: Reliability, acted: Array) -> D
     suspicion = np.zeros(acted.size)
     is_exact = np.all([mode.route == Route.PLANE for mode in solved], axis=0) & (safety.method.system == "exact")
     if found.system is not None:
-        betas[OF_SYSTEM] = found.system.beta
-        errors[OF_SYSTEM], suspicion = _of_system(safety, solved, found.system)
-        suspicion = np.where(_matters(found.system.beta), suspicion, 0)
-    beta = np.array(list(betas.values()))
-    error = np.array(list(errors.values()))
+        of_system, suspicion = _of_system(safety, solved, found.system)
+        suspicion[~_matters(found.system.beta)] = 0
+        if safety.has_own_index:
+            betas[OF_SYSTEM], errors[OF_SYSTEM] = found.system.beta, of_system
+    beta, error = as_matrix(list(betas.values())), np.array(list(errors.values()))
     error[~(_matters(beta) & np.isfinite(error))] = 0
-    suspicion = np.maximum(np.abs(error).max(axis=0), suspicion) + _jumps(beta, acted)
+    for own in error:
+        np.maximum(suspicion, np.abs(own), out=suspicion)
+    suspicion += _jumps(beta, acted)
     return Doubt(list(errors), error, beta, suspicion, is_exact)
 
 
@@ -103,10 +104,12 @@ def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tupl
 
 def _jumps(beta: Array, acted: Array) -> Array:
     """How far an index, (parts, cases), breaks its trend with no action to explain it."""
-    with np.errstate(invalid="ignore"):
-        bend = np.abs(np.diff(np.clip(beta, *MATTERS), 2))  # the bends from one track into the next are dropped below
     jumps = np.zeros(acted.shape)
-    np.minimum(reduce(np.fmax, bend, np.zeros(1)), _LARGEST_JUMP, out=jumps.reshape(-1)[1:-1])
+    inner = jumps.reshape(-1)[1:-1]  # the bends from one track into the next are dropped below
+    for own in beta:
+        bend = np.diff(np.clip(own, *MATTERS), 2)
+        np.fmax(inner, np.abs(bend, out=bend), out=inner)
+    np.minimum(jumps, _LARGEST_JUMP, out=jumps)
     jumps[:, [0, -1]] = 0
     jumps[:, 1:-1][acted[:, 1:-1] | acted[:, 2:]] = 0
     return jumps.ravel()

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lcma.arrays import Array, blocks, distinct, groups
+from lcma.arrays import Array, at_rows, blocks, distinct, groups
 from lcma.evaluate.states import Cases, States
 from lcma.formula.expr import Expr, Value, as_expr, symbol
 from lcma.formula.program import Program, evaluate
@@ -91,7 +91,10 @@ class Formulas:
         return self._expansions[component, variant]
 
     def by_variant(self, component: int, numbers: Array) -> Iterator[tuple[Array, Expansion]]:
-        for variant, rows in groups(self.states.column("variant").astype(int)[numbers]):
+        if len(self.states.variants) == 1 and len(numbers):
+            yield np.arange(len(numbers)), self.expansion(component, self.states.variants[0])
+            return
+        for variant, rows in groups(self.states.column("variant").astype(int).take(numbers)):
             yield rows, self.expansion(component, self.states.variants[variant])
 
     def written(self, component: int, expansion: Expansion, exprs: Sequence[Any]) -> Written:
@@ -126,9 +129,11 @@ class Formulas:
         result = None
         for rows, expansion in self.by_variant(component, numbers):
             written = self.written(component, expansion, write(expansion))
-            inputs = self.states.inputs(written.inputs, bridges[rows], numbers[rows])
+            inputs = self.states.inputs(written.inputs, at_rows(bridges, rows), at_rows(numbers, rows))
             with np.errstate(all="ignore"):
                 found = written.reduced(inputs, len(rows), reduce, points)
+            if len(rows) == len(numbers):
+                return np.require(found, float, "CW")
             if result is None:
                 result = np.empty((len(found), len(numbers)))
             result[:, rows] = found
@@ -149,9 +154,9 @@ class Formulas:
 
     def of_bridge(self, expr: Expr | None, cases: Cases) -> Array:
         """The expected value of a formula of the whole bridge, in which `age` is the bridge's own."""
-        years = self.states.years(cases.states[0])
         if expr is None or expr.number is not None:
-            return self.mean(0, expr, cases.bridge, years)
+            return self.mean(0, expr, cases.bridge, cases.states[0])
+        years = self.states.years(cases.states[0])
         return self.mean_of(0, lambda now: now.of_bridge(expr), cases.bridge, years)
 
     def correlations(self, pairs: Sequence[Correlation], cases: Cases) -> Iterator[Array]:

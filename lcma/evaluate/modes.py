@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lcma.arrays import Array
+from lcma.arrays import Array, at_rows
 from lcma.evaluate.formulas import Formulas, Written
 from lcma.evaluate.solver import ModeSolution, Solver
 from lcma.evaluate.states import Cases
@@ -64,8 +64,9 @@ class Modes:
         if self.baseline is not None:  # a state without maintenance has its year's number
             known, rest = np.flatnonzero(numbers < years), np.flatnonzero(numbers >= years)
             parts.append((known, self.baseline[mode].take(bridges[known] * years + numbers[known])))
-        for rows, expansion in self.formulas.by_variant(component, numbers[rest]):
-            parts.append((rest[rows], self.solver(mode, expansion).solve(bridges[rest[rows]], numbers[rest[rows]])))
+        for rows, expansion in self.formulas.by_variant(component, at_rows(numbers, rest)):
+            own = at_rows(rest, rows)
+            parts.append((own, self.solver(mode, expansion).solve(at_rows(bridges, own), at_rows(numbers, own))))
         if not parts:
             return self.solver(mode, self.formulas.expansion(component)).solve(bridges, numbers)
         return ModeSolution.joined(len(numbers), parts)

@@ -19,6 +19,7 @@ from lcma.formula.expr import Value
 from lcma.model.expand import Expansion
 from lcma.probability.normal import index_of
 from lcma.records import Record
+from lcma.reliability.compiled.chances import pf_of
 
 
 @dataclass(frozen=True)
@@ -90,13 +91,13 @@ class Profiles(Record):
     def of_ages(cls, age: Array) -> "Profiles":
         return cls(SystemProfile(), ComponentProfiles(age=age))
 
-    def with_reliability(self, found: Reliability, years: int) -> "Profiles":
-        pf = ndtr(-found.components.beta)
+    def with_reliability(self, found: Reliability, years: int, is_compiled: bool = False) -> "Profiles":
+        pf = pf_of(found.components.beta, is_compiled)
         components = replace(self.components, pf=pf, beta=found.components.beta, cov=found.components.cov)
         if found.system is None:
             return Profiles(self.system, components)
         beta = found.system.beta
-        system_pf = pf[0] if np.array_equal(beta, found.components.beta[0]) else ndtr(-beta)
+        system_pf = pf[0] if np.array_equal(beta, found.components.beta[0]) else pf_of(beta, is_compiled)
         cumulative_pf = _cumulative(system_pf, beta, years)
         system = replace(self.system, pf=system_pf, cumulative_pf=cumulative_pf, **found.system.arrays())
         rise = found.components.system_pf_if_failed
@@ -104,8 +105,9 @@ class Profiles(Record):
             if len(pf) > 1:  # over the chance that the component stands, which makes it Birnbaum's importance
                 exact = beta if found.system.beta_exact is None else found.system.beta_exact
                 with np.errstate(all="ignore"):
-                    rise = np.clip((rise - ndtr(-exact)) / (1 - pf), 0, 1)
-            components = replace(components, importance=shares(rise), reliability_importance=shares(rise))
+                    rise = np.clip((rise - pf_of(exact, is_compiled)) / (1 - pf), 0, 1)
+            importance = shares(rise)
+            components = replace(components, importance=importance, reliability_importance=importance)
         return Profiles(system, components)
 
     def with_passage(self, found: Passage, years: int) -> "Profiles":
@@ -177,7 +179,7 @@ def profiles(
     cases = timeline.cases()
     found = Profiles.of_ages(np.array([ages(life, c, cases.bridge, own) for c, own in enumerate(cases.states)]))
     if reliability is not None:
-        found = found.with_reliability(reliability, life.fleet.horizon + 1)
+        found = found.with_reliability(reliability, life.fleet.horizon + 1, life.method.is_compiled)
     if passage is not None:
         found = found.with_passage(passage, life.fleet.horizon + 1)
     if found.system.pf is not None and life.safety.system is not None and life.model.consequences:

@@ -67,6 +67,12 @@ class Safety:
         self.system = self.model.system_of(self.groups)
         self.sampler = JointSampler(modes, self.method.precision)
 
+    @property
+    def has_own_index(self) -> bool:
+        """Whether the system's index can be anything but a single component's."""
+        is_classical = self.method.system != "exact" and len(self.modes.all) > 1
+        return self.system is not None and (len(self.groups) > 1 or is_classical)
+
     @cached_property
     def over_modes(self) -> Structure:
         return self._rewritten({component: series(modes) for component, modes in self.groups.items()})
@@ -158,6 +164,8 @@ class _Block:
             lower, upper = ditlevsen_bounds(structure, margins)
             found = SystemReliability(index_of(upper), cov, beta, lower, upper)
         is_lost = self.is_lost.any(axis=0)
+        if not is_lost.any():
+            return found
         return replace(found, **{name: np.where(is_lost, np.nan, values) for name, values in found.arrays().items()})
 
     def whole(self) -> Reliability:
@@ -193,8 +201,12 @@ class _Block:
         )
 
     def _by_component(self, values: Array, is_lost: Array) -> Array:
+        if is_lost.any():
+            values = np.where(is_lost, np.nan, values)
+        if len(self.groups) == len(self.safety.model.components):
+            return values
         whole = np.full((len(self.safety.model.components), len(self.cases)), np.nan)
-        whole[list(self.groups)] = np.where(is_lost, np.nan, values)
+        whole[list(self.groups)] = values
         return whole
 
     def _index(self, structure: Structure, margins: Margins, cov: Array, are_modes: bool) -> tuple[Array, Array]:

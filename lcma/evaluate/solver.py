@@ -6,10 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from lcma.arrays import Array, blocks, distinct, grown
+from lcma.arrays import Array, blocks, distinct, grown, runs
 from lcma.evaluate.formulas import Written
 from lcma.evaluate.states import States
-from lcma.formula.expr import Expr
+from lcma.formula.expr import Expr, symbol
+from lcma.formula.program import Program, evaluate_all, fixed_parts
 from lcma.model import symbols
 from lcma.model.states import State
 from lcma.model.symbols import AGE, HELD, SINCE, YEAR, Role
@@ -20,12 +21,19 @@ from lcma.reliability.form import Solution
 from lcma.reliability.limit_state import LimitState, Problems
 from lcma.reliability.methods import Method, refine
 
-_COMPILED_BATCH = 200_000  # machine code needs no cache, and leaves only a few of them to NumPy
+_COMPILED_BATCH = 600_000  # machine code needs no cache, and leaves only a few of them to NumPy
 
 
 @lru_cache(maxsize=512)
 def limit_state_of(expr: Expr, normals: tuple[str, ...], is_compiled: bool = False) -> LimitState:
     return LimitState(expr, normals, is_compiled)
+
+
+@lru_cache(maxsize=512)
+def _lasting_parts(limit_state: LimitState, clocks: tuple[str, ...]) -> tuple[list[Expr], Program]:
+    """What its fixed parts have that reads no clock, and the program from those and the clocks to the fixed parts."""
+    lasting = fixed_parts(limit_state.fixed, clocks)
+    return lasting, Program(limit_state.fixed, [*lasting, *map(symbol, clocks)])
 
 
 @dataclass(frozen=True)
@@ -88,11 +96,12 @@ class Solver:
 
     def solve(self, bridges: Array, numbers: Array) -> ModeSolution:
         self._column_of = grown(self._column_of, len(self.states.all), -1)
-        for number in np.flatnonzero(np.bincount(numbers[self._column_of[numbers] < 0])):
+        asked = np.flatnonzero(np.bincount(numbers))
+        for number in asked[self._column_of[asked] < 0]:
             self._column_of[number] = self._column(self._as_read(self.states.all[number]))
-        cells = self._kinds[bridges] * self._slots.shape[1] + self._column_of[numbers]
+        cells = self._kinds[bridges] * self._slots.shape[1] + self._column_of.take(numbers)
         self._compute(self._unsolved(cells))
-        slots = _as_slice(self._slots.reshape(-1)[cells].astype(np.intp))
+        slots = _as_slice(self._slots.reshape(-1).take(cells))
         found = self._solution.take(slots)
         return ModeSolution(
             normals=self.written.normals,
@@ -108,9 +117,19 @@ class Solver:
 
     def problems(self, bridges: Array, numbers: Array) -> tuple[Problems, Array | None]:
         """The problems, and the pseudo-inverse of their mixing."""
-        inputs = self.states.inputs(self.written.inputs, bridges, numbers)
-        root, inverse = self.written.mixing(inputs)
-        return self.limit_state.problems(inputs, len(bridges), root), inverse
+        pairs = self.states.inputs(self.written.inputs, bridges, numbers) if self.written.pairs else {}
+        root, inverse = self.written.mixing(pairs)
+        return Problems(self.limit_state, self._fixed(bridges, numbers), len(bridges), root), inverse
+
+    def _fixed(self, bridges: Array, numbers: Array) -> list[Array]:
+        """A bridge's years follow one another, and what reads no clock is computed once for all of them."""
+        clocks = tuple(sorted(clock.text for clock in self._clocks))
+        lasting, from_lasting = _lasting_parts(self.limit_state, clocks)
+        starts, lengths = runs(bridges)
+        parameters = self.states.inputs(set(self.written.inputs) - set(clocks), bridges[starts], numbers[starts])
+        of_bridges = (np.repeat(own, lengths) if np.ndim(own) else own for own in evaluate_all(lasting, parameters))
+        readings = self.states.inputs(clocks, bridges, numbers)
+        return [np.asarray(own) for own in from_lasting(*of_bridges, *(readings[clock] for clock in clocks))]
 
     def _as_read(self, state: State) -> State:
         """The state without what the formula does not read."""
@@ -142,7 +161,6 @@ class Solver:
         kinds = cells // self._slots.shape[1]
         columns = cells - kinds * self._slots.shape[1]
         first, total = self._count, self._count + len(cells)
-        self._solution = Solution(*(grown(values, total) for values in vars(self._solution).values()))
         if self.written.pairs:
             self._loadings = grown(self._loadings, total)
         progress = Progress(__name__)
@@ -155,6 +173,7 @@ class Solver:
             if slots == slice(0, total):
                 self._solution = solution
             else:
+                self._solution = Solution(*(grown(values, total) for values in vars(self._solution).values()))
                 self._solution.put(slots, solution)
             if inverse is not None:
                 self._loadings[:, slots] = np.einsum("nij,jn->in", inverse, solution.alpha)
@@ -166,4 +185,4 @@ def _as_slice(positions: Array) -> Array | slice:
     """Where all bridges differ and are asked for in order, their solutions need no copy."""
     if len(positions) > form.BATCH and (np.diff(positions) == 1).all():
         return slice(positions[0], positions[-1] + 1)
-    return positions
+    return positions.astype(np.intp)

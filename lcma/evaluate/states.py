@@ -83,22 +83,22 @@ class States:
         return np.array([variant.depth for variant in self.variants])[self.column("variant").astype(int)[numbers]]
 
     def years(self, numbers: Array) -> Array:
-        return self.column("t").astype(int)[numbers]
+        return self.column("t").astype(int).take(numbers)
 
     def inputs(self, names: Collection[str], bridges: Array, numbers: Array) -> dict[str, Array]:
         """The values of the parameters and clocks among these symbols, for states of one variant."""
         fleet = self.fleet
-        values = {name: fleet.parameters[name][bridges] for name in names if name in fleet.parameters}
+        values = {name: fleet.parameters[name].take(bridges) for name in names if name in fleet.parameters}
         clocks = [clock for clock in map(symbols.read, names) if clock.role is Role.CLOCK]
         if any(clock.event is not None for clock in clocks):
             found, back = np.unique(numbers, return_inverse=True)
             marks = np.array([self.all[number].marks for number in found], float)
         for clock in clocks:
             if clock.event is None:
-                reading = self.column(_FIELDS[clock.name])[numbers]
+                reading = self.column(_FIELDS[clock.name]).take(numbers)
             else:
                 reading = marks[back, clock.event, Mark._fields.index(_FIELDS[clock.name])]
-            if clock.name == AGE.name:
-                reading = reading + self.column("original")[numbers] * fleet.ages[bridges]
+            if clock.name == AGE.name and fleet.ages.any():
+                reading = reading + self.column("original").take(numbers) * fleet.ages.take(bridges)
             values[clock.text] = reading
         return values

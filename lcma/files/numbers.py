@@ -71,10 +71,12 @@ def plain_numbers(texts: Array | pd.Series) -> Array | None:
     cells = pd.Series(texts, dtype="str")
     if not cells.str.fullmatch(_PLAIN).all():
         return None
-    has_point = cells.str.contains(".", regex=False)
-    if has_point.any() and cells[has_point].str.fullmatch(_PERHAPS_GROUPED).all():
+    with_point = cells[cells.str.contains(".", regex=False)]
+    if len(with_point) and all(own.str.fullmatch(_PERHAPS_GROUPED).all() for own in (with_point[:10], with_point)):
         return None
-    return pa.array(cells.mask(cells == "")).cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
+    is_empty = cells == ""
+    numbers = pa.array(cells.mask(is_empty) if is_empty.any() else cells).cast(pa.float64())
+    return numbers.to_numpy(zero_copy_only=False).copy()
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

@@ -19,7 +19,7 @@ from lcma.evaluate.timeline import plan_of
 from lcma.model.fleet import Fleet
 from lcma.model.model import Model
 from lcma.results.overview import UNTREATED
-from lcma.results.schema import intermediate
+from lcma.results.schema import intermediate, texts
 
 CASES = intermediate("cases", "The cases that a shard offers to the check.")
 ESTIMATES = intermediate("estimates", "The errors that are estimated to reach the tolerance.")
@@ -29,6 +29,7 @@ SUSPECT, SPREAD = "suspect", "spread"
 _MOST_DECISIVE = 6
 _FAILED = -2  # below this a bridge has surely failed, and the index decides nothing
 _PERIODS = 4  # of the horizon; the spread has the most suspect year of each
+_SIDES = np.array([1, -1])  # the sign of an error on the unsafe and on the safe side
 _SAME_CASE = ["scenario", "bridge", "year", "steps"]
 
 
@@ -42,9 +43,16 @@ class Tracks:
     doubt: Doubt
 
     @cached_property
-    def sizes(self) -> Array:
-        """The estimated errors on the unsafe and on the safe side: (2, parts, tracks, years)."""
-        return self.doubt.errors.reshape(-1, *self.beta.shape) * np.array([1, -1])[:, None, None, None]
+    def errors(self) -> Array:
+        """(parts, tracks, years)."""
+        return self.doubt.errors.reshape(-1, *self.beta.shape)
+
+    @cached_property
+    def worst(self) -> tuple[Array, Array]:
+        """The year and the size of the largest error on the unsafe and on the safe side, each (2, parts, tracks)."""
+        years = np.array([self.errors.argmax(axis=-1), self.errors.argmin(axis=-1)])
+        errors = np.take_along_axis(self.errors[None], years[..., None], axis=-1)[..., 0]
+        return years, errors * _SIDES[:, None, None]
 
 
 @dataclass(frozen=True)
@@ -82,28 +90,30 @@ def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd
     """For each bridge, part and side on which the estimated error reaches the tolerance: its worst year, and in how
     many it does."""
     doubt, years = tracks.doubt, tracks.beta.shape[1]
-    sizes = tracks.sizes
-    side, part, track = np.nonzero(sizes.max(axis=-1) >= TOLERANCE)
-    year = sizes[side, part, track].argmax(axis=-1)
+    worst_years, sizes = tracks.worst
+    side, part, track = np.nonzero(sizes >= TOLERANCE)
+    year = worst_years[side, part, track]
     names = np.array([*fleet.model.names, None], object)
     assert names[OF_SYSTEM] is None
     columns = {
-        "bridge": pd.array(fleet.ids[tracks.bridges[track]], dtype="str"),
+        "bridge": texts(fleet.ids, tracks.bridges[track]),
         "year": year,
-        "component": pd.array(names[np.take(doubt.parts, part)], dtype="str"),
+        "component": texts(names[doubt.parts], part),
         "beta": doubt.betas[part, track * years + year],
         "difference": doubt.errors[part, track * years + year],
-        "years": (sizes[side, part, track] >= TOLERANCE).sum(axis=-1),
+        "years": np.count_nonzero(tracks.errors[part, track] * _SIDES[side, None] >= TOLERANCE, axis=-1),
     }
     return pd.DataFrame(columns).assign(**labels)
 
 
 def _decisive(tracks: Tracks, is_untreated: bool, limit: Limit | None) -> list[_Pick]:
-    beta = np.where(tracks.beta > _FAILED, np.minimum(tracks.beta, 1e300), np.inf)
+    beta = np.minimum(tracks.beta, 1e300)
+    beta[~(beta > _FAILED)] = np.inf
     weakest, when = map(int, np.unravel_index(beta.argmin(), beta.shape))
+    lowest = beta[weakest, when]
     if is_untreated:
-        return [_Pick("lowest beta", beta.min(), weakest, when), _Pick("first year", beta.min(), weakest, 0)]
-    picks = [_Pick("lowest beta treated", beta.min(), weakest, when)]
+        return [_Pick("lowest beta", lowest, weakest, when), _Pick("first year", lowest, weakest, 0)]
+    picks = [_Pick("lowest beta treated", lowest, weakest, when)]
     if len(tracks.plan) and limit and not limit.indicator.by_lifetime:
         first, last = (tracks.plan.loc[row] for row in (tracks.plan["year"].idxmin(), tracks.plan["year"].idxmax()))
         picks.append(_Pick("first repair", float(first["year"]), int(first["bridge"]), int(first["year"])))
@@ -113,14 +123,18 @@ def _decisive(tracks: Tracks, is_untreated: bool, limit: Limit | None) -> list[_
 
 def _suspects(tracks: Tracks, most: int) -> list[_Pick]:
     """Each track's most suspect year, and those of its largest estimates on either side."""
-    picks = {}
-    for measure in (*tracks.sizes.max(axis=1), tracks.doubt.suspicion):
-        by_year = measure.reshape(tracks.beta.shape)
-        worst = by_year.max(axis=1)
-        for track in np.argsort(-worst, kind="stable")[:most].tolist():
-            year = int(by_year[track].argmax())
-            if worst[track] >= TOLERANCE / 2 or measure is tracks.doubt.suspicion:
-                picks[track, year] = _Pick(SUSPECT, -worst[track], track, year)
+    picks, each = {}, np.arange(len(tracks.beta))
+    measures = []
+    for years, sizes in zip(*tracks.worst, strict=True):
+        largest = sizes.max(axis=0)
+        measures.append((np.where(sizes == largest, years, years.max()).min(axis=0), largest, TOLERANCE / 2))
+    suspicion = tracks.doubt.suspicion.reshape(tracks.beta.shape)
+    years = suspicion.argmax(axis=1)
+    measures.append((years, suspicion[each, years], -np.inf))
+    for years, sizes, least in measures:
+        for track in np.argsort(-sizes, kind="stable")[:most].tolist():
+            if not sizes[track] < least:
+                picks[track, int(years[track])] = _Pick(SUSPECT, -sizes[track], track, int(years[track]))
     return list(picks.values())
 
 
@@ -129,7 +143,8 @@ def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
     count, years = tracks.beta.shape
     suspicion = tracks.doubt.suspicion.reshape(count, years)
     periods = [period for period in np.array_split(np.arange(years), _PERIODS) if len(period)]
-    resolvable = np.where(np.abs(tracks.beta) < 5, tracks.beta, -np.inf)  # errors tend to grow with the index
+    resolvable = tracks.beta.copy()  # errors tend to grow with the index
+    resolvable[~((resolvable > -5) & (resolvable < 5))] = -np.inf
     chosen = [period[suspicion[:, period[0] : period[-1] + 1].argmax(axis=1)] for period in periods]
     chosen += [np.zeros(count, int), np.full(count, years - 1), resolvable.argmax(axis=1)]
     is_chosen = np.zeros((count, years), bool)

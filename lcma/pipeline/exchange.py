@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array
+from lcma.arrays import Array, as_matrix
 from lcma.evaluate.modes import Solved
 from lcma.evaluate.paths.passage import Passage
 from lcma.evaluate.profiles import ComponentProfiles, Profiles, SystemProfile
@@ -54,7 +54,7 @@ def read_modes(tables: Tables) -> Solved:
     for fields in modes.values():
         arrays: dict[str, Any] = {"alpha": np.zeros((0, len(frame)))}  # a mode may have no random variable
         arrays |= {
-            name: np.array([*rows.values()]) if name in _BY_NORMAL else rows[""] for name, rows in fields.items()
+            name: as_matrix([*rows.values()]) if name in _BY_NORMAL else rows[""] for name, rows in fields.items()
         }
         arrays.setdefault("distance", arrays["beta"])
         solved.append(ModeSolution(normals=tuple(fields.get("alpha", ())), **arrays))

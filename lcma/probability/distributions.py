@@ -158,7 +158,7 @@ def _minus_log_ndtr(z: Array) -> Array:
     return -np.where(z > 0, np.log1p(-tail), np.log(np.maximum(tail, np.finfo(float).tiny)))
 
 
-_MINUS_LOG_NDTR = Op("minus_log_ndtr", _minus_log_ndtr, lambda y, z: (ops.exp(y - z**2 / 2) / -math.sqrt(2 * math.pi),))
+MINUS_LOG_NDTR = Op("minus_log_ndtr", _minus_log_ndtr, lambda y, z: (ops.exp(y - z**2 / 2) / -math.sqrt(2 * math.pi),))
 
 
 def _cov(d: Distribution) -> Value:
@@ -180,7 +180,7 @@ def _lognormal_normal(d: Distribution, x: Value) -> Value:
 
 def _gumbel(d: Distribution, z: Value) -> Value:
     scale = _GUMBEL_SCALE * d.std
-    return d.mean - np.euler_gamma * scale - scale * ops.log(_MINUS_LOG_NDTR(z))
+    return d.mean - np.euler_gamma * scale - scale * ops.log(MINUS_LOG_NDTR(z))
 
 
 def _gumbel_exponent(d: Distribution, x: Value) -> Value:
@@ -211,7 +211,7 @@ def _weibull_exponent(cov: Array) -> Array:
 
 def _weibull(d: Distribution, z: Value) -> Value:
     exponent = _weibull_exponent(_cov(d))
-    return d.mean * ops.exp(-ops.gammaln(1 + exponent)) * _MINUS_LOG_NDTR(-z) ** exponent
+    return d.mean * ops.exp(-ops.gammaln(1 + exponent)) * MINUS_LOG_NDTR(-z) ** exponent
 
 
 def _weibull_normal(d: Distribution, x: Value) -> Value:
@@ -283,7 +283,7 @@ FAMILIES = {
     "weibull": Family(_MOMENTS, _weibull, _weibull_normal, positive=True),
     "gamma": Family(_MOMENTS, _gamma, _gamma_normal, positive=True),
     "uniform": Family(("lower", "upper"), lambda d, z: d.lower + (d.upper - d.lower) * ops.ndtr(z)),
-    "exponential": Family(("mean",), lambda d, z: d.mean * _MINUS_LOG_NDTR(-z), positive=True),
+    "exponential": Family(("mean",), lambda d, z: d.mean * MINUS_LOG_NDTR(-z), positive=True),
     "beta": Family((*_MOMENTS, "lower", "upper"), _beta),
     "gamma_process": Family(("mean", "scale"), lambda d, z: d.scale * PROCESS(z, d.mean / d.scale)),
 }

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -54,12 +55,17 @@ def _when(fleet: Fleet, bridge: int, year: float, names: set[str], scenario: str
 def check_numbers(fleet: Fleet, place: Place, scenario: str) -> None:
     years = np.arange(fleet.horizon + 1.0)
     needs = {(as_expr(need.met), as_expr(need.value)): need for need in reversed(list(_needs(fleet.model, place)))}
+
+    @cache
+    def parts(names: frozenset[str]) -> list[Fleet]:
+        some = _distinct(fleet, set(names))
+        return [some.take(np.arange(len(some))[block]) for block in blocks(len(some), 20_000)]
+
     for (met, value), need in reversed(needs.items()):
         names = names_in([met, value])
-        some = _distinct(fleet, names)
-        for block in blocks(len(some), 20_000):
-            part = some.take(np.arange(len(some))[block])
-            holds, found = map(np.atleast_2d, np.broadcast_arrays(*evaluate_all([met, value], _inputs(part, years))))
+        for part in parts(frozenset(names)):
+            inputs = _inputs(part, years if names & {"t", AGE.text} else years[:1])
+            holds, found = map(np.atleast_2d, np.broadcast_arrays(*evaluate_all([met, value], inputs)))
             if (cell := first_true((holds == 0) | np.isnan(found))) is not None:
                 bridge, year = divmod(cell, found.shape[1])
                 shown = "undefined" if np.isnan(found[bridge, year]) else f"{found[bridge, year]:.6g}"

@@ -106,7 +106,7 @@ def solve(problems: Problems) -> Solution:
 
 
 def _compiled(problems: Problems, routines: Routines) -> Solution:
-    first = iterate(problems, np.zeros(problems.size))
+    first = LocalPoint(*routines.from_origin(problems))
     solution = Solution.of(first.beta, first.alpha)
     is_clear, solution.curvature_error = routines.clear(problems, first.beta, first.alpha, first.gradient_norm)
     left = np.flatnonzero(~is_clear)

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from lcma.arrays import Array, blocks
+from lcma.reliability.compiled.routines import routines_of
 from lcma.reliability.iteration import LocalPoint, dot
 from lcma.reliability.limit_state import Problems
-from lcma.reliability.steering import ALONG, BEYOND, INSIDE, SIDEWAYS_LOSS, TURN
+from lcma.reliability.steering import ALONG, AT_ORIGIN, BEYOND, INSIDE, SIDEWAYS_LOSS, TURN
 
 _ORIGIN = list(ALONG).index(0)
 
@@ -38,6 +39,9 @@ class Probed:
 
 def probe(problems: Problems, point: LocalPoint) -> Probed:
     count, size = problems.count, problems.size
+    if routines := routines_of(problems):
+        rows = routines.probe(problems, point.beta, point.alpha, point.gradient_norm)
+        return Probed(rows[0] > 0, rows[1] > 0, rows[2 : 2 + size], rows[2 + size : -1], rows[-1])
     flags, points = np.zeros((2, count), bool), np.zeros((2, size, count))
     probed = Probed(flags[0], flags[1], points[0], points[1], np.zeros(count))
     for block in blocks(count, max(60_000 // size**2, 16)):  # that keeps the probes in the cache
@@ -59,9 +63,9 @@ def _probe(problems: Problems, point: LocalPoint) -> Probed:
         sideways = _sideways(on_axes, at_origin, point.alpha) * radius
         is_weak_sideways = side * problems.value(sideways) < (1 - SIDEWAYS_LOSS) * at_origin
     of_plane[: 2 * size] = np.where(is_idle, np.inf, of_plane[: 2 * size] - 0.5)
-    of_plane[np.isnan(of_plane) | (radius < 1e-3)] = np.inf
+    of_plane[np.isnan(of_plane) | (radius < AT_ORIGIN)] = np.inf
     return Probed(
-        is_refuted=(values[:-1] < 0).any(axis=0) & (radius >= 1e-3) | (values[-1] >= 0) | np.isnan(radius),
+        is_refuted=(values[:-1] < 0).any(axis=0) & (radius >= AT_ORIGIN) | (values[-1] >= 0) | np.isnan(radius),
         is_low=of_plane.min(axis=0) < 0,
         telling_point=points[:, of_plane.argmin(axis=0), np.arange(problems.count)],
         sideways_point=np.where(is_weak_sideways, sideways, np.nan),
@@ -93,7 +97,7 @@ def _curvature_error(of_plane: Array, radius: Array, alpha: Array) -> Array:
     The axes' shadows in the tangent plane have the squared lengths 1 - alpha**2, so that is the weight of each.
     """
     size = len(alpha)
-    curvature = 2 * (of_plane - 1) * (1 - np.cos(TURN)) / (np.maximum(radius, 1e-3) * np.sin(TURN) ** 2)
+    curvature = 2 * (of_plane - 1) * (1 - np.cos(TURN)) / (np.maximum(radius, AT_ORIGIN) * np.sin(TURN) ** 2)
     mills_ratio = np.exp(-(radius**2) / 2 - log_ndtr(-radius)) / np.sqrt(2 * np.pi)
     factors = np.clip(1 + mills_ratio * np.nan_to_num(curvature), 0.1, 100) ** -0.5  # on pf; the formula fails near 0
     log_factor = dot(1 - alpha**2, np.log((factors[:size] + factors[size:]) / 2))

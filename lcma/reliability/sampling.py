@@ -73,7 +73,7 @@ def failures(margin: Callable[[Array], Array], centres: Array, precision: Precis
 
 def _signed(side: float, values: Array) -> Array:
     """The margin, below 0 at the outcome that is sampled. Where it is undefined, it has failed."""
-    values = np.where(np.isnan(values), -np.inf, values)
+    values = np.fmax(values, -np.inf)
     return values if side > 0 else np.where(values == 0, -1e-300, -values)
 
 

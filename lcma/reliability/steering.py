@@ -17,6 +17,7 @@ TURN = math.radians(30)
 INSIDE = 0.98  # of the radius
 ALONG = np.array([-INSIDE, -0.5, 0, 0.2, 0.35, 0.5, 0.7, 0.9])  # fractions of the way to the design point
 BEYOND = 0.01  # past the design point, where the margin must have changed its sign
+AT_ORIGIN = 1e-3  # a design point within this radius has no room for probes
 SIDEWAYS_LOSS = 0.25  # of the margin, at right angles to the design point, where a plane loses none
 
 # The branches

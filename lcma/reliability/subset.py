@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lcma.arrays import Array
+from lcma.arrays import Array, blocks
 from lcma.reliability.draws import Draws
 
 _STEPS = 8  # of each chain; one in this many points seeds the next level
@@ -23,14 +23,13 @@ def explore(margin: Callable[[Array], Array], points: Array, values: Array, draw
         if values[order[-1]] < 0 or not values[order[-1]] < level:
             break
         level = values[order[-1]]
-        here, now = points[:, order], values[order]
-        visited = []
-        for _ in range(_STEPS):
+        here, now = points.take(order, axis=1), values[order]
+        points, values = np.empty((len(here), _STEPS * chains)), np.empty(_STEPS * chains)
+        for step in blocks(len(values), chains):
             proposal = math.sqrt(1 - spread**2) * here + spread * draws.normals(*here.shape)
             proposed = margin(proposal)
             accepted = proposed <= level
-            here, now = np.where(accepted, proposal, here), np.where(accepted, proposed, now)
+            points[:, step] = here = np.where(accepted, proposal, here)
+            values[step] = now = np.where(accepted, proposed, now)
             spread = min(spread * math.exp(np.count_nonzero(accepted) / chains - 0.4), 1.0)
-            visited.append((here, now))
-        points, values = (np.concatenate(part, axis=-1) for part in zip(*visited, strict=True))
     return points[:, values < 0]

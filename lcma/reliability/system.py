@@ -14,6 +14,7 @@ from scipy.special import ndtr
 from lcma.arrays import Array, blocks, distinct
 from lcma.probability.nataf import square_root
 from lcma.reliability import one_factor, sampling
+from lcma.reliability.compiled.chances import pf_of
 from lcma.reliability.diagram import Diagram, diagram
 from lcma.reliability.structure import Structure, cut_sets, dual, margin, members, rewrite, with_failed
 from lcma.reliability.union import TOLERANCE, Union, multipliers
@@ -153,7 +154,7 @@ def single_failures(structure: Structure, groups: Sequence[Sequence[int]], margi
     For a system with too many cut sets to list, the second comes from the nearest one-factor model.
     """
     if len(groups) == 1:
-        pf = ndtr(-system_index(structure, margins))[None]
+        pf = pf_of(system_index(structure, margins), margins.is_compiled)[None]
         return pf, np.ones_like(pf)
     load, simple = margins.loadings
     system = diagram(structure)

@@ -79,21 +79,6 @@ class Table:
         parts = [part for part in parts if len(part)] or parts[:1] or [self.frame()]
         return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
 
-    def gathered(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-        """The parts stacked, as a table that is the caller's own to change.
-
-        Many columns are null throughout. Those share their memory, and pandas copies one when it is first written to.
-        """
-        filled = [part for part in parts if len(part)]
-        if len(filled) < 2 or not all(part.dtypes.equals(filled[0].dtypes) for part in filled):
-            return self.stacked(parts).copy()
-        nulls = pd.Series(np.full(sum(map(len, filled)), np.nan), copy=False)
-        columns = {}
-        for name in filled[0]:
-            own = [part[name] for part in filled]
-            columns[name] = nulls if all(map(_is_one_null, own)) else pd.concat(own, ignore_index=True)
-        return pd.DataFrame(columns, copy=False)
-
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """With each column's description and unit as the metadata of its field."""
         data = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
@@ -120,6 +105,8 @@ def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
     """A column of text, without making a Python string for each row."""
     if len(values) == 1 and not np.any(positions):
         return _repeated(values[0], len(positions))
+    if isinstance(values, np.ndarray) and len(positions) < len(values):
+        return pd.array(values[positions], dtype="str")
     return pd.array(values, dtype="str").take(positions)
 
 
@@ -151,8 +138,3 @@ def _repeated(text: str | None, count: int) -> Any:
     return pd.array(
         pa.chunked_array([piece[: own.stop - own.start] for own in blocks(count, _PIECE)], piece.type), "str"
     )
-
-
-def _is_one_null(column: pd.Series) -> bool:
-    """As `Column.filled` makes it."""
-    return column.dtype == float and column.to_numpy().strides == (0,) and bool(np.isnan(column.iloc[0]))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from lcma import cache
 from lcma.formula import program
@@ -14,11 +15,13 @@ from lcma.formula.compiled.arithmetic import OPERATIONS
 from lcma.formula.compiled.formats import SINGLE
 from lcma.formula.compiled.fused import Fused
 from lcma.formula.compiled.routine import Routine
-from lcma.formula.expr import Op, symbol
+from lcma.formula.expr import Op, substitute, symbol
 from lcma.formula.gradient import gradient
+from lcma.formula.mathematics import FUNCTIONS
 from lcma.formula.parse import parse
 from lcma.formula.steps import Steps
-from lcma.probability import distributions  # noqa: F401  (it defines an operation)
+from lcma.probability.distributions import Distribution
+from lcma.reliability.compiled.rough import rough
 from tests.studies import run
 
 SPECIAL = [
@@ -50,7 +53,7 @@ def both(outputs, *values):
     return Fused(outputs, SYMBOLS[: len(values)])(values), Steps(outputs, SYMBOLS[: len(values)])(*values)
 
 
-@pytest.mark.parametrize("name", OPERATIONS)
+@pytest.mark.parametrize("name", [name for name in OPERATIONS if not name.startswith("rough")])
 def test_each_operation_over_its_whole_range(name):
     count, rng = OPERATIONS[name].__code__.co_argcount - 1, np.random.default_rng(0)
     usual = rng.normal(0, 1, (count, 20_000)) * 10 ** rng.uniform(-4, 1.5, (count, 20_000))
@@ -116,15 +119,45 @@ def test_a_program_gives_the_same_bits_however_long_it_has_run():
         assert all(compute(values)[0].tobytes() == first for _ in range(60))
 
 
+def in_single_precision(expr, values):
+    def write(code, digest):
+        code.results(substitute(expr, {"x": code.inputs(1)[0]}))
+
+    write.__module__ = "lcma.formula"  # whose source is part of its name on disk
+    return Routine(write, [expr.digest], SINGLE, 1)([values], len(values))[0]
+
+
 @pytest.mark.parametrize("name", ["exp", "expm1", "log", "log1p", "ndtr", "ndtri", "erf", "erfinv", "minus_log_ndtr"])
 def test_single_precision_has_five_digits(name):
     values = np.array([*np.linspace(-6, 6, 4801), *np.linspace(-1, 1, 2001), np.inf, -np.inf, np.nan], np.float32)
-
-    def write(code, name):
-        code.results(Op._known[name](*code.inputs(1)))
-
-    write.__module__ = "lcma.formula"  # whose source is part of its name on disk
-    (compiled,) = Routine(write, [name], SINGLE, 1)([values], len(values))
+    compiled = in_single_precision(Op._known[name](X), values)
     (reference,) = Steps([Op._known[name](X)], [X])(values.astype(float))
     is_end = (name == "minus_log_ndtr") & (values == -np.inf)  # it stops at the format's smallest number
     np.testing.assert_allclose(compiled[~is_end], reference[~is_end], rtol=2e-5, atol=1e-30)
+
+
+def test_the_rough_gumbel_variable_and_its_slope():
+    z, exact = np.linspace(-19.9, 19.9, 4001), stats.gumbel_r(0, 1)
+    expr = rough(Distribution("gumbel", exact.mean(), exact.std()).value(X), ["x"])
+    value = np.where(z < 0, exact.ppf(stats.norm.cdf(z)), exact.isf(stats.norm.sf(z)))
+    slope = np.exp(stats.norm.logpdf(z) - exact.logpdf(value))
+    allowed = np.where(np.abs(z) < 8, 2e-5, 2e-4)
+    assert (np.abs(in_single_precision(expr, z) - value) < allowed * slope).all()
+    assert (np.abs(in_single_precision(*gradient(expr, ["x"]), z) - slope) < allowed * slope).all()
+    beyond = in_single_precision(expr, np.array([21, np.nan]))
+    assert beyond[0] == np.inf and np.isnan(beyond[1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3 * exp(x) * exp(y / 2) * exp(z) - exp(x)**2 * exp(z) / exp(y / 2)",
+        "(z * exp(x) * exp(y))**3 - max(exp(x) / exp(y) / exp(z), 2)",
+        "(z * exp(exp(x) * exp(y) * exp(z) / 99))**1.5 + 1 / exp(x) / exp(y) / exp(z)",
+    ],
+)
+def test_merged_exponentials_are_the_same_function(text):
+    expr, values = parse(text, FUNCTIONS), np.random.default_rng(0).normal(size=(3, 200))
+    merged = rough(expr, ["x", "y", "z"])
+    assert merged is not expr
+    np.testing.assert_allclose(*Steps([merged, expr], SYMBOLS)(*values), rtol=1e-11)

@@ -7,41 +7,17 @@ of floats may be rounded on to 0 or infinity.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import TypeAlias
 
-import numpy as np
-from scipy.special import erfcx, factorial
-
 from lcma.formula.compiled.formats import DOUBLE, Format
+from lcma.formula.compiled.series import GUMBEL_REACH, TAIL_CENTRE, exp_polynomial, gumbel_fraction, tail_polynomial
 
 Operand: TypeAlias = str | float
 """A register's name, or a constant."""
 
 _LN2_HIGH = 355 / 512  # near ln 2, and so short that its products with exponents are exact
 _LN2_LOW = -2.1219444005469057e-4  # ln 2, less that
-_TAIL_CENTRE = 5.0
 _LONG_POLYNOMIAL = 6
-
-
-@cache
-def _exp_polynomial(degree: int) -> list[float]:
-    """Of (exp(x) - 1) / x within ln 2 / 2 of 0: its series, less the highest of its Chebyshev terms."""
-    series, powers = np.polynomial.chebyshev, (math.log(2) / 2) ** np.arange(20)
-    terms = series.poly2cheb(powers / factorial(np.arange(20) + 1))[: degree + 1]
-    return (series.cheb2poly(terms) / powers[: degree + 1]).tolist()
-
-
-@cache
-def _tail_polynomial(degree: int) -> list[float]:
-    """Of (z + c) exp(z^2 / 2) P(Z > z) in t = (z - c) / (z + c), which is smooth from z = 0 to infinity."""
-
-    def smooth(t: np.ndarray) -> np.ndarray:
-        z = _TAIL_CENTRE * (1 + t) / (1 - t)
-        return (z + _TAIL_CENTRE) * erfcx(z / math.sqrt(2)) / 2
-
-    series = np.polynomial.chebyshev
-    return series.cheb2poly(series.chebinterpolate(smooth, degree)).tolist()  # type: ignore[type-var, arg-type]
 
 
 class Writer:
@@ -49,6 +25,7 @@ class Writer:
 
     def __init__(self, numbers: Format = DOUBLE) -> None:
         self.format = numbers
+        self._liberty = "" if numbers is DOUBLE else "contract"  # to round a product and a sum only once
         self.lines: list[str] = []
         self._truths: dict[str, str] = {}  # the comparison behind each register that holds only 1 or 0
 
@@ -113,13 +90,13 @@ class Writer:
         return total
 
     def add(self, a: Operand, b: Operand) -> str:
-        return self._binary("fadd", a, b)
+        return self._binary(f"fadd {self._liberty}", a, b)
 
     def subtract(self, a: Operand, b: Operand) -> str:
-        return self._binary("fsub", a, b)
+        return self._binary(f"fsub {self._liberty}", a, b)
 
     def multiply(self, a: Operand, b: Operand) -> str:
-        return self._binary("fmul", a, b)
+        return self._binary(f"fmul {self._liberty}", a, b)
 
     def divide(self, a: Operand, b: Operand) -> str:
         return self._binary("fdiv", a, b)
@@ -174,7 +151,7 @@ class Writer:
         whole = self.subtract(rounded, rounder)
         rest = self._call("fmuladd", whole, -_LN2_LOW, self._call("fmuladd", whole, -_LN2_HIGH, x))
         power = self._as_real(self._integer("shl", self._as_integer(rounded), numbers.fraction))
-        return rest, self._polynomial(rest, _exp_polynomial(numbers.exp_degree)), power
+        return rest, self._polynomial(rest, exp_polynomial(numbers.exp_degree)), power
 
     def exp(self, a: Operand) -> str:
         rest, series, power = self._reduced(a)
@@ -233,9 +210,9 @@ class Writer:
 
     def _scaled_tail(self, z: Operand) -> str:
         """exp(z^2 / 2) P(Z > z), for z from 0 to 40."""
-        inverse = self.divide(1.0, self.add(z, _TAIL_CENTRE))
-        t = self.multiply(self.subtract(z, _TAIL_CENTRE), inverse)
-        return self.multiply(self._polynomial(t, _tail_polynomial(self.format.tail_degree)), inverse)
+        inverse = self.divide(1.0, self.add(z, TAIL_CENTRE))
+        t = self.multiply(self.subtract(z, TAIL_CENTRE), inverse)
+        return self.multiply(self._polynomial(t, tail_polynomial(self.format.tail_degree)), inverse)
 
     def _tail(self, a: Operand) -> str:
         """The chance that a standard normal variable exceeds the magnitude."""
@@ -308,6 +285,17 @@ class Writer:
         plain = self._if(a, "uno", a, a, self.negate(self._plain_log(below)))
         mended = self._if(below, "oeq", 1.0, tail, self.multiply(plain, self.divide(tail, self.subtract(1.0, below))))
         return self._if(a, "ogt", 0.0, mended, plain)
+
+    def rough_gumbel(self, z: Operand) -> str:
+        """To five digits, which is all that single precision has. Beyond its reach it is flat or infinite."""
+        return self._if(z, "ogt", GUMBEL_REACH, math.inf, self._gumbel_fraction(z, of_slope=False))
+
+    def rough_gumbel_slope(self, z: Operand) -> str:
+        return self._gumbel_fraction(z, of_slope=True)
+
+    def _gumbel_fraction(self, z: Operand, of_slope: bool) -> str:
+        x = self._within(self.multiply(z, 1 / GUMBEL_REACH), -1.0, 1.0)
+        return self.divide(*(self._polynomial(x, coefficients) for coefficients in gumbel_fraction(of_slope)))
 
 
 _HELPERS = ("emit", "real", "truth")

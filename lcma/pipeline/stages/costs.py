@@ -55,8 +55,8 @@ def run(
     ]
     return {
         tables.COSTS: lambda: (shortened(account.costs(), digits) for account in accounts),
-        tables.SCHEDULE: tables.SCHEDULE.stacked([account.steps(tables.SCHEDULE) for account in accounts]),
-        tables.PROGRAMME: tables.PROGRAMME.stacked(
+        tables.SCHEDULE: lambda: tables.SCHEDULE.stacked([account.steps(tables.SCHEDULE) for account in accounts]),
+        tables.PROGRAMME: lambda: tables.PROGRAMME.stacked(
             [a.steps(tables.PROGRAMME) for a in accounts if "risk_removed" in a.plan]
         ),
         tables.SUMMARY: lambda: tables.SUMMARY.stacked([account.summary(accounts[0]) for account in accounts]),

@@ -4,7 +4,6 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from lcma.arrays import Array
 from lcma.evaluate.design_points import design_points
@@ -21,6 +20,7 @@ from lcma.pipeline.exchange import FINDINGS, UnderPlan, read_passage
 from lcma.pipeline.findings import findings
 from lcma.pipeline.rows import by_id, grid, keys, mode_keys
 from lcma.policies.outcome import BRANCH_STEPS, Finding
+from lcma.reliability.compiled.chances import pf_of
 from lcma.reliability.form import Route
 from lcma.reliability.methods import Method
 from lcma.results import tables
@@ -77,7 +77,7 @@ def run(
         output[CASES] = lambda: offered(fleet, labels, tracks(), limit)
         output[ESTIMATES] = lambda: estimated_errors(fleet, labels, tracks())
     if (solved or paths) and not fleet.model.origin.is_generated:
-        output[tables.MODES] = lambda: shortened(_modes(fleet, labels, modes()), digits)
+        output[tables.MODES] = lambda: shortened(_modes(fleet, labels, modes(), method.is_compiled), digits)
         output[tables.VARIABLES] = lambda: shortened(_variables(life, labels, plan, modes()), digits)
     for table in own_tables:
         if len(own := schedule.read(table)):
@@ -125,11 +125,11 @@ def _components(fleet: Fleet, labels: dict[str, str], components: ComponentProfi
     )
 
 
-def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved) -> pd.DataFrame:
+def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved, is_compiled: bool) -> pd.DataFrame:
     beta = np.column_stack([mode.beta for mode in solved]).ravel()
     route = np.column_stack([mode.route for mode in solved]).ravel()
     columns = {
-        "pf": ndtr(-beta),
+        "pf": pf_of(beta, is_compiled),
         "beta": beta,
         "cov": np.column_stack([mode.cov for mode in solved]).ravel(),
         "form_beta": np.column_stack([mode.distance for mode in solved]).ravel(),

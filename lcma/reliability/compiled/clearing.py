@@ -7,24 +7,23 @@ close to call in so few digits leaves the point uncleared.
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from lcma.formula.compiled.code import Code, Variables
+from lcma.formula.compiled.code import Code
 from lcma.formula.expr import Expr, Value
-from lcma.formula.ops import absolute, all_of, any_of, equal, exp, is_not, log, maximum, minimum, ndtr, sqrt, where
+from lcma.formula.ops import absolute, all_of, any_of, equal, is_not, maximum, minimum, sqrt, where
 from lcma.reliability.compiled.iteration import steps
-from lcma.reliability.compiled.margin import Form, Margin, Vector, dot, minus, scaled
+from lcma.reliability.compiled.margin import Form, Margin, Vector, dot, scaled
+from lcma.reliability.compiled.probes import Probes
 from lcma.reliability.steering import (
-    ALONG,
     BEYOND,
     FAR_ITERATIONS,
     FARTHEST,
-    INSIDE,
     REACH,
     ROUGH_STEP,
     SIDEWAYS_LOSS,
-    TURN,
 )
 
 _CLOSE = 2e-3  # in units of beta: a margin that is nearer than this to a threshold is too close to call
@@ -45,85 +44,34 @@ class Kink:
 
 
 def write_clearing(code: Code, form: Form, held_form: Form | None, kinks: tuple[Kink, ...]) -> None:
-    """It reads the arguments of the margin, whose last formulas are the gaps, then beta, the gradient's norm and alpha,
-    and then the arguments of the held margin, which start with the sides. It gives whether the point is cleared, and
-    the curvature's error."""
-    margin = form.read(code)
-    beta, gradient_norm, *alpha = code.inputs(2 + form.size)
-    point = _Point(code, margin, beta, gradient_norm, alpha)
+    """It reads what `Probes` do, with a margin whose last formulas are the gaps, and then the arguments of the held
+    margin, which start with the sides. It gives whether the point is cleared, and the curvature's error."""
+    point = _Point(code, form)
     point.require(point.radius > _LEAST_RADIUS)
-    curvature_error = point.probe_turned()
-    point.probe_along()
-    point.restart_sideways(point.probe_axes())
+    for probe in point.turned():
+        point.require(probe.room > _CLOSE, any_of(probe.is_idle, (probe.room - _CLOSE) * point.to_plane > 0.5))
+    # The margin close to the point is known from double precision, so it tells whether single will do. One that
+    # moves in coarse steps might fit at one distance by luck, but not at two in the golden ratio.
+    with code.for_rows(np.array([[BEYOND], [-0.618 * BEYOND]])) as (distance,):
+        point.require(absolute(point.beyond(distance).room + distance) < _NOISE)
+    for probe in chain(point.along(), point.on_axes()):
+        point.require(probe.room > _CLOSE)
+    sideways = point.sideways()
+    point.restart(sideways.u, sideways.room < (1 - SIDEWAYS_LOSS) * point.origin.room + _CLOSE, math.inf)
     if held_form is not None:
         _Branches(point, held_form.read(code), kinks).follow_all()
-    code.results(point.is_clear.value, curvature_error)
+    code.results(point.is_clear.value, point.curvature_error())
 
 
-class _Point:
-    """A design point and its probes. They are those of `probes.py`, where the reasons are."""
+class _Point(Probes):
+    """A design point, which is clear until a test fails."""
 
-    def __init__(self, code: Code, margin: Margin, beta: Expr, gradient_norm: Expr, alpha: Vector) -> None:
-        self.code, self.margin, self.gradient_norm = code, margin, gradient_norm
-        self.side, self.radius = where(beta < 0, -1, 1), absolute(beta)
-        self.alpha, self.direction, self.u = alpha, scaled(alpha, self.side), scaled(alpha, beta)
-        self.is_clear: Variables = code.variables(1)
-        self.scale = self.side / gradient_norm
-        self.at_origin = self.room(margin.origin)
-        code.compute(self.radius, self.at_origin, *self.direction, *self.u)
-
-    def room(self, u: Vector) -> Value:
-        """The margin in units of beta, above 0 on the origin's side of the surface."""
-        return self.scale * self.margin.value(u)
+    def __init__(self, code: Code, form: Form) -> None:
+        super().__init__(code, form)
+        self.is_clear = code.variables(1)
 
     def require(self, *tests: Value) -> None:
         self.is_clear.set(all_of(self.is_clear.value, *tests))
-
-    def probe_turned(self) -> Value:
-        """Returns the curvature's error."""
-        radius, fall = self.radius, 1 - math.cos(TURN)
-        mills_ratio = _mills_ratio(radius)
-        to_plane, to_factor = 1 / (radius * fall), 2 * fall * mills_ratio / (radius * math.sin(TURN) ** 2)
-        self.code.compute(to_plane, to_factor)
-        log_factor = self.code.variables(0)
-        with self.code.for_rows(np.eye(self.margin.form.size)) as axis:
-            along = dot(axis, self.direction)
-            is_idle = along**2 > 1 - 1e-6
-            across = radius * math.sin(TURN) / sqrt(maximum(1 - along**2, 1e-6))
-            centre = scaled(self.u, math.cos(TURN))
-            offset = scaled(minus(axis, scaled(self.direction, along)), across)
-            factors = []
-            for sign in (1, -1):
-                room = self.room(minus(centre, scaled(offset, sign)))
-                self.require(room > _CLOSE, any_of(is_idle, (room - _CLOSE) * to_plane > 0.5))
-                bend = where(is_idle, 0, (room * to_plane - 1) * to_factor)
-                factors.append(1 / sqrt(minimum(maximum(1 + bend, 0.1), 100)))
-            log_factor.set(log_factor.value + (1 - along**2) * log(sum(factors) * 0.5))
-        return self.side * log_factor.value / mills_ratio
-
-    def probe_along(self) -> None:
-        self.require(self.at_origin > _CLOSE)
-        with self.code.for_rows(ALONG[ALONG != 0, None]) as (fraction,):
-            self.require(self.room(scaled(self.u, fraction)) > _CLOSE)
-        # The margin close to the point is known from double precision, so it tells whether single will do. One that
-        # moves in coarse steps might fit at one distance by luck, but not at two in the golden ratio.
-        with self.code.for_rows(np.array([[BEYOND], [-0.618 * BEYOND]])) as (beyond,):
-            self.require(absolute(self.room(scaled(self.direction, self.radius + beyond)) + beyond) < _NOISE)
-
-    def probe_axes(self) -> Vector:
-        """Returns the margin that each axis loses, signed by the direction in which it does."""
-        losses = []
-        for axis in np.eye(self.margin.form.size).tolist():
-            above, below = (self.room(scaled(axis, sign * INSIDE * self.radius)) for sign in (1, -1))
-            self.require(above > _CLOSE, below > _CLOSE)
-            upwards, downwards = self.at_origin - above, self.at_origin - below
-            losses.append(where(upwards > downwards, maximum(upwards, 0), -maximum(downwards, 0)))
-        return losses
-
-    def restart_sideways(self, losses: Vector) -> None:
-        direction = minus(losses, scaled(self.alpha, dot(losses, self.alpha)))
-        start = scaled(direction, self.radius / sqrt(dot(direction, direction)))
-        self.restart(start, self.room(start) < (1 - SIDEWAYS_LOSS) * self.at_origin + _CLOSE, math.inf)
 
     def restart(self, start: Vector, is_wanted: Value, reach: Value) -> None:
         """Where it is wanted, the iteration must come back to the design point."""
@@ -133,12 +81,6 @@ class _Point:
             has_settled = any_of(step.is_shorter(_SETTLED), all_of(step.is_far(reach), step.is_shorter(ROUGH_STEP)))
             step.stop(any_of(step.has_returned(self.u), has_settled))
         self.require(is_not(is_away.value))
-
-
-def _mills_ratio(radius: Value) -> Value:
-    """The normal density over its tail. Far out both are too small for single precision, and a series holds."""
-    plain = exp(-0.5 * radius**2) / (math.sqrt(2 * math.pi) * ndtr(-radius))
-    return where(radius < 8, plain, radius + 1 / radius - 2 / radius**3 + 10 / radius**5)
 
 
 class _Branches:
@@ -213,6 +155,6 @@ class _Branches:
         is_last = is_not(any_of(*(all_of(equal(side, 0), can) for side, can in zip(held, self.can_turn, strict=True))))
         is_beyond_reach = all_of(sqrt(dot(u, u)) > self.reach + _SETTLED, any_of(is_off_its_branch, is_last))
         # At a jump, a branch without a point of its own has a corner, which only the general way can find.
-        is_hidden = all_of(is_off_its_branch, point.room(u) < -_CLOSE, is_not(is_jump))
+        is_hidden = all_of(is_off_its_branch, point.at(u).room < -_CLOSE, is_not(is_jump))
         point.require(any_of(is_not(is_wanted), all_of(has_no_point, is_not(is_jump)), is_beyond_reach, is_hidden))
         point.restart(u, all_of(is_wanted, is_hidden, is_not(is_beyond_reach)), self.reach)

@@ -12,6 +12,8 @@ from lcma.formula.ops import absolute, all_of, any_of, is_finite, is_not, maximu
 from lcma.reliability.compiled.margin import Form, Margin, Vector, dot, minus, scaled, squared_distance
 from lcma.reliability.steering import FAR_ITERATIONS, ITERATIONS, RETURNED, ROUGH_STEP, TOLERANCE
 
+_EARLY = 1.01  # so that rounding does not carry the approach past the step at which NumPy's iteration stops
+
 
 @dataclass(frozen=True)
 class Step:
@@ -39,6 +41,14 @@ class Step:
         self._goes_on.set(0, where=where)
 
 
+def _plane(margin: Margin, u: Vector) -> tuple[Value, Vector, Value]:
+    """Beta, alpha and the gradient's norm of the plane that touches the margin at a point."""
+    g, gradient = margin.slope(u)
+    gradient_norm = sqrt(dot(gradient, gradient))
+    alpha = scaled(gradient, -1 / gradient_norm)
+    return g / gradient_norm + dot(alpha, u), alpha, gradient_norm
+
+
 @contextmanager
 def steps(code: Code, margin: Margin, start: Vector, is_wanted: Value) -> Iterator[Step]:
     """The block runs for each step, and says where to stop."""
@@ -46,10 +56,7 @@ def steps(code: Code, margin: Margin, start: Vector, is_wanted: Value) -> Iterat
     earlier_target, earlier_step = code.variables(*start), code.variables(*start)
     with code.while_any(goes_on):
         u, count = point.values, number.value
-        g, gradient = margin.slope(u)
-        gradient_norm = sqrt(dot(gradient, gradient))
-        alpha = scaled(gradient, -1 / gradient_norm)
-        beta = g / gradient_norm + dot(alpha, u)
+        beta, alpha, gradient_norm = _plane(margin, u)
         target = scaled(alpha, beta)
         yield Step(count, u, target, beta, alpha, gradient_norm, goes_on.value, goes_on)
         goes_on.set(all_of(goes_on.value, is_finite(beta), is_finite(gradient_norm), count < ITERATIONS - 1))
@@ -77,3 +84,23 @@ def write_iteration(code: Code, form: Form) -> None:
         found.set(step.beta, step.gradient_norm, *step.alpha, where=is_done)
         step.stop(any_of(is_settled, step.has_returned(known), all_of(is_far, step.number >= FAR_ITERATIONS)))
     code.results(*found.values)
+
+
+def write_approach(code: Code, form: Form) -> None:
+    """It reads the margin's arguments, and gives the point from which the iteration from the origin takes its last
+    step. Single precision will do for that, since `write_last_step` takes the step itself."""
+    margin = form.read(code)
+    found = code.variables(*[np.nan] * form.size)
+    with steps(code, margin, margin.origin, 1) as step:
+        is_last = step.is_shorter(_EARLY * TOLERANCE)
+        found.set(*step.start, where=all_of(step.is_active, is_last))
+        step.stop(is_last)
+    code.results(*found.values)
+
+
+def write_last_step(code: Code, form: Form) -> None:
+    """It reads the margin's arguments and a point, and gives a `LocalPoint`, which is NaN unless the step settles."""
+    margin, u = form.read(code), code.inputs(form.size)
+    beta, alpha, gradient_norm = _plane(margin, u)
+    is_done = all_of(squared_distance(scaled(alpha, beta), u) < TOLERANCE**2, is_finite(gradient_norm))
+    code.results(where(is_done, beta, np.nan), gradient_norm, *alpha)

@@ -7,7 +7,7 @@ from lcma.arrays import Array
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.code import Code
 from lcma.formula.compiled.formats import DOUBLE
-from lcma.formula.compiled.routine import Routine
+from lcma.formula.compiled.routine import Routine, WithNumbers
 from lcma.formula.compiled.template import Template
 from lcma.formula.expr import Value, symbol
 from lcma.formula.ops import all_of, any_of, equal, is_not, maximum, minimum, where
@@ -29,7 +29,7 @@ def compiled_margin(
     numbers: list[float] = []
     for problem, template, scale in zip(problems, templates, scales.ravel(), strict=True):
         numbers += [*(values.item() for values in problem.fixed), *template.numbers, 1 / scale]
-    at_points = _routine(structure, templates, tuple(map(tuple, places)), size).with_numbers(size, numbers)
+    at_points = WithNumbers(_routine(structure, templates, tuple(map(tuple, places)), size), size, numbers)
     return lambda z: at_points(z)[0]
 
 
