@@ -133,7 +133,7 @@ class Formulas:
             with np.errstate(all="ignore"):
                 found = written.reduced(inputs, len(rows), reduce, points)
             if len(rows) == len(numbers):
-                return np.require(found, float, "CW")
+                return np.require(found, float, ["C", "W"])
             if result is None:
                 result = np.empty((len(found), len(numbers)))
             result[:, rows] = found

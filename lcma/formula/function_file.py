@@ -123,6 +123,11 @@ def _identity(name: str, digest: str) -> str:
 _FILES: dict[tuple[Path, str], FunctionFile] = {}
 
 
+def has_run_own_code() -> bool:
+    """Whether a task has brought any of the user's functions into this process."""
+    return bool(_FILES)
+
+
 def _imported(name: str, path: Path, digest: str, others: tuple[Path, ...]) -> UserFunction:
     if known := UserFunction._alive.get(_identity(name, digest)):
         return known

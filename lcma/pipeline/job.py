@@ -1,6 +1,7 @@
 """Run one task from its file. A job never reads the study, so an edit during a run cannot reach it."""
 
 import errno
+import gc
 import os
 import re
 import sys
@@ -12,7 +13,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from lcma.errors import StudyError
-from lcma.formula.function_file import FileFunction
+from lcma.formula.function_file import FileFunction, has_run_own_code
 from lcma.pipeline.code import changed_since, code_digest
 from lcma.pipeline.store import Stored, read_task
 from lcma.progress import log_to_stderr
@@ -20,6 +21,7 @@ from lcma.progress import log_to_stderr
 FAILURE = "failure.txt"
 PLANNED = "planned.json"
 MEMOS = "memos"
+_MOST_KEPT = 650  # MB that a process may hold between jobs, which is less than any job reserves
 
 
 def run_job(output: Path, log: Path) -> int:
@@ -29,18 +31,19 @@ def run_job(output: Path, log: Path) -> int:
     threads = int(os.environ.get("OMP_NUM_THREADS", "1"))
     pa.set_cpu_count(threads)
     pa.set_io_thread_count(threads)
+    _forget_peak_memory()
     started = time.monotonic()
     FileFunction.memos = store / MEMOS
     log_to_stderr()
     try:
-        stage, modules, code, args, needs = read_task(store / "tasks" / f"{output.stem}.pickle")
+        stage, modules, code, args, needs, is_compact = read_task(store / "tasks" / f"{output.stem}.pickle")
         if changed_since((store / PLANNED).stat().st_mtime - 1) and code_digest(*modules) != code:
             raise StudyError("lcma's own code changed during the run. Run it again.")
         upstream = {name: [Stored(store / file) for file in files] for name, files in needs.items()}
         if stage.keeps_files:
             args["output"] = output
         try:
-            Stored(output).write(stage(args, upstream))
+            Stored(output).write(stage(args, upstream), is_compact)
         finally:  # what a slow function has given is kept even if the job fails
             FileFunction.save_all()
     except KeyboardInterrupt:
@@ -57,11 +60,27 @@ def run_job(output: Path, log: Path) -> int:
     return 0
 
 
+def can_take_another() -> bool:
+    """Whether this process is as good as new for a further job. The user's own code may have changed anything."""
+    gc.collect()
+    return not has_run_own_code() and (_megabytes("VmRSS") or 0) < _MOST_KEPT
+
+
+def _forget_peak_memory() -> None:
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
 def _peak_memory() -> str:
     """From Linux's own record: `getrusage` would count the memory of the scheduler that started the job."""
+    peak = _megabytes("VmHWM")
+    return "" if peak is None else f", {peak:.0f} MB"
+
+
+def _megabytes(measure: str) -> float | None:
     status = Path("/proc/self/status")
-    found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return f", {int(found[1]) / 1024:.0f} MB" if found else ""
+    found = re.search(rf"{measure}:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(found[1]) / 1024 if found else None
 
 
 def _explained(error: Exception, rule: str, log: Path) -> str:

@@ -13,8 +13,11 @@ from lcma.policies.outcome import TIES
 from lcma.tasks import Task, in_order
 
 
-def write_tasks(last: Task, store: Path, digest: Digester) -> Path:
-    """Returns the last task's output. A key digests the task's arguments, its upstream keys and its code."""
+def write_tasks(last: Task, store: Path, digest: Digester, is_compact: bool = True) -> Path:
+    """Returns the last task's output. A key digests the task's arguments, its upstream keys and its code.
+
+    Whether the store `is_compact` changes no table, so it is in no key.
+    """
     files: dict[Task, str] = {}
     for task in in_order([last]):
         code = code_digest(*task.modules)
@@ -33,7 +36,7 @@ def write_tasks(last: Task, store: Path, digest: Digester) -> Path:
         _keep_newer(store / file, [store / other for others in needs.values() for other in others])
         if not all(path.exists() for path in (store / file, data, facts)):
             write_atomically(
-                data, partial(write_task, (task.stage, task.modules, code, task.args, needs)), durable=False
+                data, partial(write_task, (task.stage, task.modules, code, task.args, needs, is_compact)), durable=False
             )
             _write(
                 facts,

@@ -47,8 +47,9 @@ def is_worth_compiling(fleet: Fleet) -> bool:
 def shards(fleet: Fleet, method: Method, searched: bool, factor: float = 1) -> list[Fleet]:
     """`searched` says that some policy works on one bridge at a time, which is as slow as sampling."""
     slow = searched or fleet.model.has_paths or (method.name == "sampling" and bool(fleet.model.modes))
-    if is_worth_compiling(fleet) and not slow:
-        factor *= 2  # machine code leaves a shard little but its overhead
+    growths: tuple[int, ...] = (1, 2, 4)
+    if is_worth_compiling(fleet) and not slow:  # machine code leaves a small shard little but its overhead
+        factor, growths = 4 * min(factor, 1), (1, 2)
     most = max(int(factor * _SHARD / size_of_bridge(fleet) / (100 if slow else 1)), 1)
-    most *= next((times for times in (1, 2) if len(fleet) <= _MANY * most * times), 4)
+    most *= next((times for times in growths if len(fleet) <= _MANY * most * times), growths[-1])
     return [fleet.take(rows) for rows in split(fleet.ids, most)]

@@ -19,7 +19,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from lcma.pipeline.parquet import rows_of, write_table
+from lcma.pipeline.parquet.read import rows_of
+from lcma.pipeline.parquet.write import write_table
 from lcma.results.schema import Table
 from lcma.tasks import Output, pieces
 
@@ -56,15 +57,15 @@ class Stored:
 
     path: Path
 
-    def write(self, output: Output) -> None:
+    def write(self, output: Output, is_compact: bool = True) -> None:
+        """Published tables are always compact."""
         names = [table.name for table in output]
         while output:
             table, frame = output.popitem()
-            parts = map(table.to_arrow, pieces(frame))
-            if not output:
-                listed = {b"lcma.tables": json.dumps(names).encode()}
-                parts = map(partial(_with_metadata, listed), parts)
-            write_atomically(self._file(table.name, names), partial(write_table, parts))
+            metadata = {} if output else {b"lcma.tables": json.dumps(names).encode()}
+            is_own_compact = is_compact or not table.is_intermediate
+            write = partial(write_table, table, pieces(frame), metadata=metadata, is_compact=is_own_compact)
+            write_atomically(self._file(table.name, names), write)
 
     def _file(self, name: str, names: list[str]) -> Path:
         return self.path if name == names[0] else self.path.with_suffix(f".{name}.parquet")
@@ -81,7 +82,3 @@ class Stored:
             return rows_of(self.files[table.name], sorted(bridges))
         with pq.ParquetFile(self.files[table.name]) as file:
             return file.read(use_threads=False).to_pandas(use_threads=False, split_blocks=True)
-
-
-def _with_metadata(metadata: dict[bytes, bytes], table: pa.Table) -> pa.Table:
-    return table.replace_schema_metadata(table.schema.metadata | metadata)

@@ -1,8 +1,9 @@
-"""A process that has the libraries loaded already, and forks a worker for each job of this machine.
+"""A process that has the libraries loaded already, and forks the workers that run this machine's jobs.
 
 A job is still a shell command of its rule. That command, scripts/job.py, hands its task over through a socket if the
-run has such a process, and otherwise runs it itself, as it does on a cluster. A worker ends with its command, and all
-of them with the run, however that ends.
+run has such a process, and otherwise runs it itself, as it does on a cluster. A worker takes one job after another,
+since fresh memory and formulas that are not yet worked out would take a sixth of each. It ends if its command does,
+and all of them end with the run, however that ends.
 """
 
 import atexit
@@ -34,8 +35,8 @@ _ALLOCATOR = {
 """Fresh memory from the system is slow. With these a job reuses what it has freed, for Arrow's arrays too."""
 _AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication")
 _WHEN_IDLE = ("lcma.report.draw",)
-_LIBRARIES = ("lcma", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "aequilibrae", "llvmlite")
-"""What a job has imported of these is loaded for the next job of its rule. The user's own modules never are."""
+_RARE_COLLECTIONS = 50_000  # new objects between two; every job ends with a full one
+_AGAIN = b"+"  # after its job's status, from a worker that can take another
 
 
 def start(script: Path) -> None:
@@ -76,20 +77,21 @@ def _stop(process: subprocess.Popen[bytes], folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _Worker:
     pid: int
-    rule: str
-    command: socket.socket
-    report: socket.socket
-    """The worker names its modules on it, and it closes when the worker ends."""
+    line: socket.socket
+    """Jobs go out on it, and their statuses come back. It closes when the worker ends."""
+    loaded: int
+    """How many modules the server had when it forked it."""
+    command: socket.socket | None = None
+    """That of its job, if it has one."""
 
 
 class Server:
     def __init__(self, descriptor: int) -> None:
         self.listener, self.events = socket.socket(fileno=descriptor), selectors.DefaultSelector()
-        self.workers: set[_Worker] = set()
-        self.imported: dict[str, list[str]] = {}
+        self.workers: list[_Worker] = []
 
     def serve(self) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the jobs get Ctrl-C themselves
@@ -99,7 +101,7 @@ class Server:
             for name in _AT_ONCE:
                 if self.events.select(0):
                     return
-                _load([name])
+                _load(name)
             self.events.register(self.listener, selectors.EVENT_READ)
             self._loop(list(_WHEN_IDLE))
         finally:
@@ -111,77 +113,112 @@ class Server:
         while True:
             ready = self.events.select(0 if later else None)
             if not ready:
-                _load([later.pop()])
+                _load(later.pop())
             for event, _ in ready[:1]:  # handling one can end another
                 if event.fileobj is sys.stdin:
                     return
                 if event.fileobj is self.listener:
-                    self._fork(self.listener.accept()[0])
-                elif event.fileobj is event.data.report:
-                    self._finish(event.data)
+                    self._hand_over(self.listener.accept()[0])
+                elif event.fileobj is event.data.line:
+                    self._hear_from(event.data)
                 else:  # its command was killed
-                    self.events.unregister(event.fileobj)
-                    os.kill(event.data.pid, signal.SIGTERM)
+                    self._answer(event.data, self._end(event.data))
 
-    def _fork(self, command: socket.socket) -> None:
+    def _hand_over(self, command: socket.socket) -> None:
+        """To a worker without a job, unless the server has loaded more since it forked that one."""
+        for worker in [own for own in self.workers if own.command is None and own.loaded < len(sys.modules)]:
+            self._end(worker)
+        worker = next((own for own in self.workers if own.command is None), None) or self._fork(command)
         try:
             _, streams, _, _ = socket.recv_fds(command, 1, 2)
             with command.makefile("rb") as file:
-                request = json.loads(file.readline())
-        except (OSError, ValueError):
-            command.close()
-            return
-        rule = Path(request["output"]).parent.name
-        _load(self.imported.pop(rule, []))
+                request = file.readline()
+        except OSError:
+            streams, request = [], b""
+        worker.command = command
+        self.events.register(command, selectors.EVENT_READ, worker)
+        with suppress(OSError):  # the one that has gone will be noticed next
+            socket.send_fds(worker.line, [b"."], streams)
+            worker.line.sendall(request)
+        for stream in streams:
+            os.close(stream)
+
+    def _fork(self, command: socket.socket) -> _Worker:
         mine, theirs = socket.socketpair()
         gc.freeze()  # so that a worker's collections do not copy the pages that it shares
         if not (pid := os.fork()):
-            for own in (self.listener, mine, command, *(end for w in self.workers for end in (w.command, w.report))):
-                own.close()
-            _work(request, streams, theirs)
+            for own in (self.listener, mine, command, *(end for w in self.workers for end in (w.command, w.line))):
+                if own is not None:
+                    own.close()
+            _work(theirs)
         theirs.close()
-        for stream in streams:
-            os.close(stream)
-        self.workers.add(worker := _Worker(pid, rule, command, mine))
-        for own in (command, mine):
-            self.events.register(own, selectors.EVENT_READ, worker)
+        self.workers.append(worker := _Worker(pid, mine, len(sys.modules)))
+        self.events.register(mine, selectors.EVENT_READ, worker)
+        return worker
 
-    def _finish(self, worker: _Worker) -> None:
-        with worker.report.makefile("rb") as file:
-            self.imported[worker.rule] = file.readline().decode().split()
-        status = os.waitstatus_to_exitcode(os.waitpid(worker.pid, 0)[1])
-        self.workers.remove(worker)
+    def _hear_from(self, worker: _Worker) -> None:
+        said = b""
         with suppress(OSError):
-            worker.command.sendall(bytes([status if status >= 0 else 128 - status]))
-        for own in (worker.command, worker.report):
-            with suppress(KeyError):
-                self.events.unregister(own)
-            own.close()
+            said = worker.line.recv(2)
+        if said[1:] == _AGAIN:
+            self._answer(worker, said[0])
+        else:
+            status = self._end(worker)
+            self._answer(worker, said[0] if said else status)
+
+    def _answer(self, worker: _Worker, status: int) -> None:
+        if worker.command is not None:
+            with suppress(OSError):
+                worker.command.sendall(bytes([status]))
+            self.events.unregister(worker.command)
+            worker.command.close()
+            worker.command = None
+
+    def _end(self, worker: _Worker) -> int:
+        """Returns its exit status, as a shell gives it."""
+        self.workers.remove(worker)
+        self.events.unregister(worker.line)
+        worker.line.close()
+        os.kill(worker.pid, signal.SIGTERM)
+        status = os.waitstatus_to_exitcode(os.waitpid(worker.pid, 0)[1])
+        return status if status >= 0 else 128 - status
 
 
-def _load(modules: list[str]) -> None:
-    for name in modules:
-        with suppress(Exception):  # the job that needs it will say what is wrong
-            import_module(name)
+def _load(module: str) -> None:
+    with suppress(Exception):  # the job that needs it will say what is wrong
+        import_module(module)
 
 
-def _work(request: dict[str, Any], streams: list[int], report: socket.socket) -> NoReturn:
-    """With the command's folder, environment and output."""
-    status, known = 1, set(sys.modules)
+def _work(line: socket.socket) -> NoReturn:
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        for number, stream in enumerate([os.open(os.devnull, os.O_RDONLY), *streams]):
-            os.dup2(stream, number)
-        os.chdir(request["folder"])
-        os.environ.clear()
-        os.environ.update(request["environment"])
-        from lcma.pipeline.job import run_job
+        from lcma.pipeline.job import can_take_another
 
-        status = run_job(Path(request["output"]), Path(request["log"]))
-        sys.stdout.flush()
-        sys.stderr.flush()
-        new = (name for name in list(sys.modules) if name not in known and name.partition(".")[0] in _LIBRARIES)
-        report.sendall(" ".join(new).encode() + b"\n")
+        gc.set_threshold(_RARE_COLLECTIONS)
+        nothing = os.open(os.devnull, os.O_RDWR)
+        os.dup2(nothing, 0)
+        while streams := socket.recv_fds(line, 1, 2)[1]:
+            with line.makefile("rb") as file:
+                status = _run(json.loads(file.readline()), streams)
+            for number in (1, 2):  # whoever reads the command's output waits for it to close
+                os.dup2(nothing, number)
+            line.sendall(bytes([status]) + (_AGAIN if status == 0 and can_take_another() else b""))
     finally:
-        os._exit(status)
+        os._exit(1)
+
+
+def _run(request: dict[str, Any], streams: list[int]) -> int:
+    """With the command's folder, environment and output."""
+    from lcma.pipeline.job import run_job
+
+    for number, stream in enumerate(streams, 1):
+        os.dup2(stream, number)
+        os.close(stream)
+    os.chdir(request["folder"])
+    os.environ.clear()
+    os.environ.update(request["environment"])
+    status = run_job(Path(request["output"]), Path(request["log"]))
+    sys.stdout.flush()
+    sys.stderr.flush()
+    return status

@@ -17,6 +17,7 @@ from lcma.formula.function_file import FileFunction
 from lcma.pipeline import folder
 from lcma.pipeline.job import FAILURE, MEMOS
 from lcma.pipeline.store import FOLDER
+from lcma.results.digits import ALL_DIGITS
 from lcma.results.tables import PUBLISHED
 
 PLANNED_TARGET = "lcma_target"
@@ -109,7 +110,8 @@ def prepare(study_file: Path, out: Path, budget: float | None, functions: Path |
         (out / FOLDER / FAILURE).unlink(missing_ok=True)
         folder.note_destination(out)
         FileFunction.save_all()
-        target = write_tasks(publication(Plan(study), digest), out / FOLDER, digest)
+        is_compact = study.digits < ALL_DIGITS  # whoever gives up digits is short of room
+        target = write_tasks(publication(Plan(study), digest), out / FOLDER, digest, is_compact)
     except OSError as error:
         raise StudyError(
             f"the results cannot be written ({error.strerror}). Make room, or choose another folder.", out

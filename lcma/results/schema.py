@@ -53,6 +53,10 @@ class Table:
     """Even if it has no rows."""
 
     @property
+    def is_intermediate(self) -> bool:
+        return self.name.startswith("_")
+
+    @property
     def names(self) -> list[str]:
         """Of the columns that it always has."""
         return [column.name for column in self.columns if not column.is_optional]
@@ -81,13 +85,10 @@ class Table:
 
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """With each column's description and unit as the metadata of its field."""
-        data = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+        data = pa.Table.from_pandas(spelt_out(frame), preserve_index=False, nthreads=1)
         words = {column.name: {"description": column.description, "unit": column.unit} for column in self.columns}
         fields = [own.with_metadata(words[own.name]) if own.name in words else own for own in data.schema]
-        plain = (
-            pa.Schema.from_pandas(spelt_out(frame[:0]), preserve_index=False) if _coded_columns(frame) else data.schema
-        )
-        metadata = plain.metadata | {b"description": self.description.encode()}
+        metadata = data.schema.metadata | {b"description": self.description.encode()}
         return pa.Table.from_arrays(data.columns, schema=pa.schema(fields, metadata))
 
 

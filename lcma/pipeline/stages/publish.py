@@ -19,7 +19,7 @@ import pyarrow.parquet as pq
 import lcma
 from lcma.pipeline import folder
 from lcma.pipeline.code import library_version
-from lcma.pipeline.parquet import write_table
+from lcma.pipeline.parquet.write import write_arrow, write_table
 from lcma.pipeline.store import Stored
 from lcma.results import tables
 from lcma.results.schema import Table, intermediate
@@ -70,13 +70,12 @@ def _assemble(new: Path, results: Parts, files: Parts) -> list[str]:
 
 def _place(table: Table, parts: list[Path], target: Path) -> None:
     if not parts:
-        write_table([table.to_arrow(table.frame())], target)
+        write_table(table, [table.frame()], target)
     elif len(parts) == 1:
         shutil.copyfile(parts[0], target)
     elif sum(part.stat().st_size for part in parts) < _ONE_FILE:
-        write_table(
-            [pa.concat_tables([pq.ParquetFile(part).read() for part in parts], promote_options="default")], target
-        )
+        joined = pa.concat_tables([pq.ParquetFile(part).read() for part in parts], promote_options="default")
+        write_arrow([joined], target)
     else:
         target.mkdir()
         for number, part in enumerate(parts):

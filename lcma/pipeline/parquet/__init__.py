@@ -1,0 +1,1 @@
+"""Write tables as Parquet, and read single bridges out of them."""

@@ -1,0 +1,117 @@
+"""The parts of a Parquet file. The names and numbers are those of Apache Parquet's specification, parquet.thrift."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import lcma
+from lcma.pipeline.parquet.thrift import Encoded, binary, i32, i64, listed, struct
+
+MAGIC = b"PAR1"
+_VERSION = 2
+_UNCOMPRESSED, _ZSTD = 0, 6
+_DATA_PAGE, _DICTIONARY_PAGE = 0, 2
+_OPTIONAL = 1
+_UTF8, _INT_8 = 0, 15
+_FIRST_CHOICE = struct({1: struct({})})  # of a union: the logical type of text, and the order that a type defines
+
+
+class Type(IntEnum):
+    BOOLEAN = 0
+    INT32 = 1
+    """Here only for single bytes."""
+    INT64 = 2
+    DOUBLE = 5
+    BYTE_ARRAY = 6
+
+
+class Encoding(IntEnum):
+    PLAIN = 0
+    RLE = 3
+    RLE_DICTIONARY = 8
+    BYTE_STREAM_SPLIT = 9
+
+
+@dataclass(frozen=True)
+class Page:
+    header: bytes
+    body: bytes
+    plain_size: int
+    """Of the body before it was compressed."""
+
+    @classmethod
+    def of_data(cls, body: bytes, plain_size: int, rows: int, encoding: Encoding) -> "Page":
+        own = struct({1: i32(rows), 2: i32(encoding), 3: i32(Encoding.RLE), 4: i32(Encoding.RLE)})
+        return cls(struct({1: i32(_DATA_PAGE), 2: i32(plain_size), 3: i32(len(body)), 5: own}).data, body, plain_size)
+
+    @classmethod
+    def of_dictionary(cls, body: bytes, plain_size: int, entries: int) -> "Page":
+        own = struct({1: i32(entries), 2: i32(Encoding.PLAIN)})
+        header = struct({1: i32(_DICTIONARY_PAGE), 2: i32(plain_size), 3: i32(len(body)), 7: own})
+        return cls(header.data, body, plain_size)
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: Type
+
+    def element(self) -> Encoded:
+        meanings = {Type.BYTE_ARRAY: {6: i32(_UTF8), 10: _FIRST_CHOICE}, Type.INT32: {6: i32(_INT_8)}}
+        return struct({1: i32(self.type), 3: i32(_OPTIONAL), 4: binary(self.name), **meanings.get(self.type, {})})
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """One column of one row group."""
+
+    pages: Sequence[Page]
+    """A page of data, after its dictionary's if it has one."""
+    rows: int
+    nulls: int
+    encoding: Encoding
+    is_compressed: bool
+    span: tuple[bytes, bytes] | None = None
+    """The least and the greatest text, by which readers skip row groups."""
+
+    @property
+    def plain_size(self) -> int:
+        return sum(len(page.header) + page.plain_size for page in self.pages)
+
+    def described(self, field: Field, offset: int) -> Encoded:
+        """For the footer, if it starts at this place of the file."""
+        sizes = [len(page.header) + len(page.body) for page in self.pages]
+        span = {5: binary(self.span[1]), 6: binary(self.span[0])} if self.span else {}
+        encodings = {Encoding.RLE, self.encoding, *([Encoding.PLAIN] if len(sizes) > 1 else [])}
+        metadata = {
+            1: i32(field.type),
+            2: listed([i32(encoding) for encoding in sorted(encodings)]),
+            3: listed([binary(field.name)]),
+            4: i32(_ZSTD if self.is_compressed else _UNCOMPRESSED),
+            5: i64(self.rows),
+            6: i64(self.plain_size),
+            7: i64(sum(sizes)),
+            9: i64(offset + sum(sizes[:-1])),
+            11: i64(offset) if len(sizes) > 1 else None,
+            12: struct({3: i64(self.nulls), **span}),
+        }
+        return struct({2: i64(0), 3: struct(metadata)})
+
+
+def row_group(described: Sequence[Encoded], plain_size: int, rows: int) -> Encoded:
+    return struct({1: listed(described), 2: i64(plain_size), 3: i64(rows)})
+
+
+def footer(fields: Sequence[Field], groups: Sequence[Encoded], rows: int, metadata: Mapping[bytes, bytes]) -> bytes:
+    root = struct({4: binary("schema"), 5: i32(len(fields))})
+    described = {
+        1: i32(_VERSION),
+        2: listed([root, *(field.element() for field in fields)]),
+        3: i64(rows),
+        4: listed(groups),
+        5: listed([struct({1: binary(key), 2: binary(value)}) for key, value in metadata.items()]),
+        6: binary(f"lcma version {lcma.__version__} (build 0)"),
+        7: listed([_FIRST_CHOICE] * len(fields)),
+    }
+    data = struct({**described}).data
+    return data + len(data).to_bytes(4, "little") + MAGIC

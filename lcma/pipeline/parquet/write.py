@@ -1,0 +1,96 @@
+"""Write a table that comes in parts.
+
+Arrow takes ten nanoseconds for every cell, even of a column that never changes, and that was a third of a large run.
+So long tables of plain columns are encoded here. Arrow writes all the others, and is the reference for these.
+"""
+
+import base64
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from lcma.arrays import blocks
+from lcma.pipeline.parquet import layout
+from lcma.pipeline.parquet.chunks import Encoder, type_of
+from lcma.pipeline.parquet.packing import ROW_GROUP, SEARCHED, Packing, compression_level, packing_of
+from lcma.results.schema import Table
+
+_LONG = 10_000  # rows
+_READ_WHOLE = 1_000_000  # rows in a group, which a reader then need not join
+
+
+def write_table(
+    table: Table,
+    parts: Iterable[pd.DataFrame],
+    path: Path,
+    metadata: Mapping[bytes, bytes] | None = None,
+    is_compact: bool = True,
+) -> None:
+    """The parts follow one another in the file, and have the first one's columns. Unless the file `is_compact`, it is
+    made to be read whole and at once, and floats that would lose only a third of their bytes are not compressed."""
+    remaining = iter(parts)
+    first = next(remaining)
+    types = [type_of(column) for _, column in first.items()]
+    if len(first) < _LONG or None in types:
+        write_arrow(map(table.to_arrow, chain([first], remaining)), path, metadata)
+        return
+    packings = {
+        str(name): packing_of(column.to_numpy()) if kind is layout.Type.DOUBLE else Packing.DICTIONARY
+        for (name, column), kind in zip(first.items(), types, strict=True)
+    }
+    encoders = []
+    for (name, packing), kind in zip(packings.items(), types, strict=True):
+        assert kind is not None
+        level = compression_level(packings.values()) if is_compact or not packing.is_apart else None
+        encoders.append(Encoder(layout.Field(name, kind), packing, level))
+    schema = _with_metadata(table.to_arrow(first[:0]).schema, metadata)
+    _by_encoders(chain([first], remaining), encoders, path, schema, ROW_GROUP if is_compact else _READ_WHOLE)
+
+
+def write_arrow(parts: Iterable[pa.Table], path: Path, metadata: Mapping[bytes, bytes] | None = None) -> None:
+    remaining = iter(parts)
+    first = next(remaining)
+    packings = {
+        field.name: packing_of(first[field.name].to_numpy()) if field.type == pa.float64() else Packing.DICTIONARY
+        for field in first.schema
+    }
+    with pq.ParquetWriter(
+        path,
+        _with_metadata(first.schema, metadata),
+        compression="zstd",
+        compression_level=compression_level(packings.values()),
+        use_dictionary=[name for name, packing in packings.items() if packing is Packing.DICTIONARY],
+        use_byte_stream_split=[name for name, packing in packings.items() if packing.is_apart],
+        write_statistics=[name for name in packings if name in SEARCHED],
+        write_batch_size=ROW_GROUP,
+    ) as file:
+        for part in chain([first], remaining):
+            if len(part):
+                file.write_table(pa.Table.from_arrays(part.columns, schema=first.schema), ROW_GROUP)
+
+
+def _by_encoders(
+    parts: Iterable[pd.DataFrame], encoders: list[Encoder], path: Path, schema: pa.Schema, row_group: int
+) -> None:
+    groups, count = [], 0
+    with path.open("wb", buffering=2**16) as file:
+        offset = file.write(layout.MAGIC)
+        for part in parts:
+            columns = [encoder.of(part[encoder.field.name]) for encoder in encoders] if len(part) else []
+            for rows in blocks(len(part), row_group):
+                chunks, described = [chunk_of(rows) for chunk_of in columns], []
+                for encoder, chunk in zip(encoders, chunks, strict=True):
+                    described.append(chunk.described(encoder.field, offset))
+                    offset += sum(file.write(page.header) + file.write(page.body) for page in chunk.pages)
+                groups.append(layout.row_group(described, sum(chunk.plain_size for chunk in chunks), chunks[0].rows))
+            count += len(part)
+        metadata = schema.metadata | {b"ARROW:schema": base64.b64encode(schema.serialize())}
+        file.write(layout.footer([encoder.field for encoder in encoders], groups, count, metadata))
+
+
+def _with_metadata(schema: pa.Schema, metadata: Mapping[bytes, bytes] | None) -> pa.Schema:
+    return schema.with_metadata((schema.metadata or {}) | dict(metadata or {}))
