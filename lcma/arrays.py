@@ -63,6 +63,11 @@ def at_rows(values: Array, rows: Array) -> Array:
     return values if len(rows) == len(values) else values[rows]
 
 
+def columns(values: Array, which: Array | slice) -> Array:
+    """`values[..., which]` for positions, with each row in one piece. Indexing would lay it out by column."""
+    return values[..., which] if isinstance(which, slice) else values.take(which, axis=-1)
+
+
 def runs(values: Array) -> tuple[Array, Array]:
     """Where each run of equal values starts, and its length."""
     starts = np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))

@@ -187,7 +187,8 @@ class Joint:
             points = self.parts[mode].centres(is_searched and self.thorough)
             if not len(points):
                 continue
-            lifted = (np.linalg.pinv(self.root[self.places[mode]]) @ problem.mix(points.T[:, :, None])[:, :, 0]).T
+            own = self.root[self.places[mode]]
+            lifted = ((np.linalg.pinv(own) if self.pairs else own.T) @ problem.mix(points.T[:, :, None])[:, :, 0]).T
             others = lifted[np.linalg.norm(lifted - alpha[mode] * beta[mode], axis=1) > 0.3]
             distance = np.linalg.norm(others, axis=1)
             if is_searched:  # these fail the system by themselves

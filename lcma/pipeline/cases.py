@@ -29,6 +29,7 @@ SUSPECT, SPREAD = "suspect", "spread"
 _MOST_DECISIVE = 6
 _FAILED = -2  # below this a bridge has surely failed, and the index decides nothing
 _PERIODS = 4  # of the horizon; the spread has the most suspect year of each
+_PARAMETER = "parameter "  # before its name, as a column of the cases
 _SIDES = np.array([1, -1])  # the sign of an error on the unsafe and on the safe side
 _SAME_CASE = ["scenario", "bridge", "year", "steps"]
 
@@ -74,16 +75,23 @@ def offered(fleet: Fleet, labels: dict[str, str], tracks: Tracks, limit: Limit |
     picks = _decisive(tracks, labels["policy"] == UNTREATED, limit)
     if not tracks.doubt.is_exact.all():
         picks += _suspects(tracks, quota(fleet.model)) + _spread(fleet, tracks, quota(fleet.model))
-    steps_of = tracks.plan.groupby("bridge").indices
+    steps_of = tracks.plan.groupby("bridge").indices if len(tracks.plan) else {}
     years, actions = tracks.plan["year"].to_numpy(), tracks.plan["action"].to_numpy()
-    rows = []
+    bridges, steps = tracks.bridges[[pick.track for pick in picks]], []
     for pick in picks:
-        bridge = tracks.bridges[pick.track]
         last_year = pick.year - 1 if pick.kind.endswith("repair") else pick.year  # what triggers a repair is before it
-        steps = [(int(years[i]), actions[i]) for i in steps_of.get(pick.track, ()) if years[i] <= last_year]
-        data = {"age": fleet.ages[bridge], "parameters": {name: own[bridge] for name, own in fleet.parameters.items()}}
-        rows.append((pick.kind, pick.rank, fleet.ids[bridge], pick.year, json.dumps(steps), json.dumps(data)))
-    return pd.DataFrame(rows, columns=["case", "rank", "bridge", "year", "steps", "data"]).assign(**labels)
+        own = [(int(years[i]), actions[i]) for i in steps_of.get(pick.track, ()) if years[i] <= last_year]
+        steps.append(json.dumps(own) if own else "[]")
+    columns = {
+        "case": [pick.kind for pick in picks],
+        "rank": [pick.rank for pick in picks],
+        "bridge": fleet.ids[bridges].tolist(),
+        "year": [pick.year for pick in picks],
+        "steps": steps,
+        "age": fleet.ages[bridges],
+    }
+    parameters = {_PARAMETER + name: values[bridges] for name, values in fleet.parameters.items()}
+    return pd.DataFrame(columns | labels | parameters)
 
 
 def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd.DataFrame:
@@ -132,10 +140,17 @@ def _suspects(tracks: Tracks, most: int) -> list[_Pick]:
     years = suspicion.argmax(axis=1)
     measures.append((years, suspicion[each, years], -np.inf))
     for years, sizes, least in measures:
-        for track in np.argsort(-sizes, kind="stable")[:most].tolist():
+        for track in _largest(sizes, most).tolist():
             if not sizes[track] < least:
                 picks[track, int(years[track])] = _Pick(SUSPECT, -sizes[track], track, int(years[track]))
     return list(picks.values())
+
+
+def _largest(sizes: Array, most: int) -> Array:
+    """Their positions, the largest first, and of equals the earliest."""
+    cut = -np.partition(-sizes, min(most, len(sizes)) - 1)[min(most, len(sizes)) - 1]
+    near = np.flatnonzero(~(sizes < cut))
+    return near[np.argsort(-sizes[near], kind="stable")[:most]]
 
 
 def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
@@ -147,9 +162,9 @@ def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
     resolvable[~((resolvable > -5) & (resolvable < 5))] = -np.inf
     chosen = [period[suspicion[:, period[0] : period[-1] + 1].argmax(axis=1)] for period in periods]
     chosen += [np.zeros(count, int), np.full(count, years - 1), resolvable.argmax(axis=1)]
-    is_chosen = np.zeros((count, years), bool)
-    is_chosen[np.arange(count), np.array(chosen)] = True
-    track, year = np.divmod(np.flatnonzero(is_chosen), years)
+    in_order = np.sort(np.column_stack(chosen), axis=1)
+    track, place = np.nonzero(np.diff(in_order, prepend=-1))
+    year = in_order[track, place]
     of_bridge = pd.util.hash_array(fleet.ids[tracks.bridges], categorize=False)
     rank = pd.util.hash_array(of_bridge[track] + year.astype(np.uint64)) / 2.0**64
     first = np.argpartition(rank, min(most, len(rank)) - 1)[:most]
@@ -176,9 +191,9 @@ def chosen(candidates: pd.DataFrame, most: int) -> pd.DataFrame:
 
 def rebuilt(cases: pd.DataFrame, empty: Fleet) -> tuple[Fleet, pd.DataFrame]:
     """A fleet with a bridge for each of these cases, and the plan that leads to them."""
-    data = [json.loads(text) for text in cases["data"]]
-    parameters = {name: np.array([one["parameters"].get(name, np.nan) for one in data]) for name in empty.parameters}
-    ages = np.array([one["age"] for one in data])
+    unknown = np.full(len(cases), np.nan)  # a parameter that the check's view has, and the shard's had no use for
+    parameters = {name: np.array(cases.get(_PARAMETER + name, unknown)) for name in empty.parameters}
+    ages = np.array(cases["age"])
     fleet = replace(empty, ids=cases["bridge"].to_numpy(object), ages=ages, parameters=parameters, areas=ages * np.nan)
     plans = map(json.loads, cases["steps"])
     return fleet, plan_of((track, year, action) for track, steps in enumerate(plans) for year, action in steps)

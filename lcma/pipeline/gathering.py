@@ -17,7 +17,8 @@ class Gatherer:
     They share their memory, and pandas copies one when it is first written to."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[object, int], list[pd.Series]] = defaultdict(list)
+        self._known: dict[tuple[object, int], list[tuple[pd.Series, list[Array]]]] = defaultdict(list)
+        """By type and length, each column with the parts that it was made of."""
 
     def gathered(self, table: Table, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         """The parts stacked, as a table that is the caller's own to change."""
@@ -31,18 +32,25 @@ class Gatherer:
             return pd.concat(parts, ignore_index=True)
         arrays = [part.to_numpy() for part in parts]
         alike = self._known[parts[0].dtype, sum(map(len, arrays))]
-        for column in alike:
-            if _consists_of(column.to_numpy(), arrays):
+        for column, sources in alike:
+            if len(sources) == len(arrays) and all(map(_are_the_same, sources, arrays)):
                 return column
-        alike.append(pd.Series(np.concatenate(arrays), copy=False))
-        return alike[-1]
+        found = next((column for column, _ in alike if _consists_of(column.to_numpy(), arrays)), None)
+        alike.append((pd.Series(np.concatenate(arrays), copy=False) if found is None else found, arrays))
+        return alike[-1][0]
+
+
+def _are_the_same(first: Array, second: Array) -> bool:
+    """What shows without reading them: they are one stretch of memory, or each repeats the same one value."""
+    if first.shape != second.shape or first.strides != second.strides:
+        return False
+    return first[:1].tobytes() == second[:1].tobytes() and (
+        first.strides == (0,) or first.ctypes.data == second.ctypes.data
+    )
 
 
 def _consists_of(whole: Array, parts: list[Array]) -> bool:
     """Bit for bit, so that nulls are equal."""
     pieces = np.split(whole.view(np.int64), np.cumsum([len(part) for part in parts[:-1]]))
-    return all(
-        np.array_equal(piece[::step], part.view(np.int64)[::step])
-        for step in (_GLANCE, 1)
-        for piece, part in zip(pieces, parts, strict=True)
-    )
+    pairs = [(piece, part.view(np.int64)) for piece, part in zip(pieces, parts, strict=True)]
+    return all((piece[::step] == part[::step]).all() for step in (_GLANCE, 1) for piece, part in pairs)

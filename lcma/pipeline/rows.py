@@ -8,19 +8,25 @@ import pandas as pd
 
 from lcma.arrays import Array
 from lcma.model.fleet import Fleet
-from lcma.results.schema import coded, texts
+from lcma.results.schema import coded, coded_runs, texts
 
 
-def keys(fleet: Fleet, labels: Mapping[str, str], cases: Array | None = None) -> dict[str, Any]:
-    """The key columns for these rows of (bridge, year); by default for all."""
+def keys(fleet: Fleet, labels: Mapping[str, str], each: int = 1) -> dict[str, Any]:
+    """The key columns, with so many rows for each bridge and year."""
+    years = np.arange(fleet.horizon + 1).repeat(each)
+    columns = {"bridge": coded_runs(fleet.ids, len(years)), "year": np.tile(years, len(fleet))}
+    return _labels(labels, len(fleet) * len(years)) | columns
+
+
+def keys_at(fleet: Fleet, labels: Mapping[str, str], cases: Array) -> dict[str, Any]:
+    """The key columns for these rows of (bridge, year)."""
     years = fleet.horizon + 1
-    if cases is None:
-        bridge, year = grid(len(fleet), years)
-    else:
-        bridge = cases // years  # several times as fast as `divmod`
-        year = cases - bridge * years
-    same = {name: coded([label], np.broadcast_to(0, len(year))) for name, label in labels.items()}
-    return same | {"bridge": coded(fleet.ids, bridge), "year": year}
+    bridge = cases // years  # several times as fast as `divmod`
+    return _labels(labels, len(cases)) | {"bridge": coded(fleet.ids, bridge), "year": cases - bridge * years}
+
+
+def _labels(labels: Mapping[str, str], count: int) -> dict[str, Any]:
+    return {name: coded_runs([label], count) for name, label in labels.items()}
 
 
 def grid(outer: int, inner: int) -> tuple[Array, Array]:
@@ -36,4 +42,4 @@ def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.Da
 def mode_keys(fleet: Fleet, labels: Mapping[str, str], cases: Array, modes: Array) -> dict[str, Any]:
     """The key columns for these rows of (bridge, year), each with one of the model's failure modes."""
     components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
-    return keys(fleet, labels, cases) | {"component": coded(components, modes), "mode": coded(names, modes)}
+    return keys_at(fleet, labels, cases) | {"component": coded(components, modes), "mode": coded(names, modes)}

@@ -44,9 +44,10 @@ def both_exceed(a: Array, b: Array, rho: Array) -> Array:
     a, b = np.clip(a, -40, 40), np.clip(b, -40, 40)
     angle = np.arcsin(np.clip(rho, -1, 1))
     total = np.zeros(np.broadcast(a, b, rho).shape)
+    product, squares = a * b, (a * a + b * b) / 2
     for node, weight in zip(*legendre(24), strict=True):
         sine = np.sin(angle * (1 - node**2))  # the nodes crowd towards rho, where the integrand is steep
-        total += 2 * node * weight * np.exp((a * b * sine - (a * a + b * b) / 2) / (1 - sine * sine))
+        total += 2 * node * weight * np.exp((product * sine - squares) / (1 - sine * sine))
     first, second = ndtr(-a), ndtr(-b)
     return np.clip(first * second + total * angle / (2 * np.pi), 0, np.minimum(first, second))
 

@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 from scipy.special import ndtr
 
-from lcma.arrays import Array, blocks, distinct
+from lcma.arrays import Array, blocks, columns, distinct
 from lcma.probability.normal import both_exceed, index_of
 from lcma.reliability import search
 from lcma.reliability.branches import Points, points_on_branches
@@ -62,19 +62,23 @@ class Solution:
     @classmethod
     def of(cls, beta: Array, alpha: Array, route: Route = Route.DIRECT) -> "Solution":
         """FORM's, which is NaN where it is unsolved."""
-        routes = np.where(np.isnan(beta), np.int8(Route.UNSOLVED), np.int8(route))
-        cov, curvature_error, rival_error, rival_distance = (np.full(len(beta), v) for v in (np.nan, 0.0, 0.0, np.inf))
-        return cls(beta, beta.copy(), alpha, routes, cov, curvature_error, rival_error, rival_distance)
+        count = len(beta)
+        routes = np.full(count, route, np.int8)
+        routes[np.isnan(beta)] = Route.UNSOLVED
+        cov, rival_distance = np.full(count, np.nan), np.full(count, np.inf)
+        return cls(beta, beta.copy(), alpha, routes, cov, np.zeros(count), np.zeros(count), rival_distance)
 
     @property
     def error(self) -> Array:
         """How much too high beta is estimated to be. Both parts are rough, so neither may cancel the other."""
         bend, rivals = self.curvature_error, self.rival_error
-        return np.where(bend * rivals >= 0, bend + rivals, np.where(np.abs(bend) > np.abs(rivals), bend, rivals))
+        error, opposed = bend + rivals, np.flatnonzero(bend * rivals < 0)
+        bend, rivals = bend[opposed], rivals[opposed]
+        error[opposed] = np.where(np.abs(bend) > np.abs(rivals), bend, rivals)
+        return error
 
     def take(self, rows: Array | slice) -> "Solution":
-        arrays = vars(self).values()
-        return Solution(*(values[..., rows] if isinstance(rows, slice) else values.take(rows, -1) for values in arrays))
+        return Solution(*(columns(values, rows) for values in vars(self).values()))
 
     def put(self, rows: Array | slice, other: "Solution") -> None:
         for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):

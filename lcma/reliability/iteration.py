@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcma.arrays import Array
+from lcma.arrays import Array, columns
 from lcma.reliability.compiled.routines import routines_of
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.steering import FAR_ITERATIONS, ITERATIONS, RETURNED, ROUGH_STEP, TOLERANCE
@@ -23,7 +23,7 @@ class LocalPoint:
         return self.alpha * self.beta
 
     def take(self, rows: Array | slice) -> "LocalPoint":
-        return LocalPoint(self.beta[rows], self.alpha[:, rows], self.gradient_norm[rows])
+        return LocalPoint(self.beta[rows], columns(self.alpha, rows), self.gradient_norm[rows])
 
 
 def dot(a: Array, b: Array) -> Array:

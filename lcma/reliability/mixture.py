@@ -1,5 +1,6 @@
 """The sampling density: a mixture of normal distributions that is fitted to the failure domain."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,10 +32,13 @@ class Shape:
 
     def place(self, normals: Array, points: Array) -> None:
         """Move standard normal points to this distribution, and write them to `points`."""
-        np.multiply(normals, np.sqrt(self.bulk), out=points)
-        points += self.mean[:, None]
+        np.add(normals if self.bulk == 1 else normals * math.sqrt(self.bulk), self.mean[:, None], out=points)
         if len(self.variances):
-            points += (self.axes * (np.sqrt(self.variances) - np.sqrt(self.bulk))) @ (self.axes.T @ normals)
+            points += np.dot(self._stretches, self.axes.T @ normals)
+
+    @cached_property
+    def _stretches(self) -> Array:
+        return self.axes * (np.sqrt(self.variances) - math.sqrt(self.bulk))
 
     def refitted(self, u: Array, weights: Array, worth: float = 1.0) -> "Shape":
         """The shape of weighted points, as far as they tell it apart from noise. Each is `worth` so many draws."""
@@ -52,7 +56,7 @@ class Shape:
             bulk = np.square(centred).sum() / size
             return Shape(moved, np.zeros((size, 0)), np.zeros(0), bulk if abs(bulk - 1) > 3 / size**0.5 / 2 else 1.0)
         variances, axes = np.linalg.eigh(centred @ centred.T)
-        noise, middle = 1.5 * np.sqrt(size / count), np.median(variances)
+        noise, middle = 1.5 * np.sqrt(size / count), (variances[(size - 1) // 2] + variances[size // 2]) / 2
         apart = np.abs(np.sqrt(np.abs(variances) / middle) - 1) > noise
         bulk = variances[~apart].mean() if not apart.all() else 1.0
         return Shape(moved, axes[:, apart], np.maximum(variances[apart], _LEAST_VARIANCE), max(bulk, _LEAST_VARIANCE))
@@ -77,7 +81,8 @@ class _LogRatios:
         self._constant = (np.log(shares) - (np.square(means).sum(axis=1) / bulks + volumes) / 2)[:, None]
 
     def __call__(self, u: Array) -> Array:
-        logs, along_axes = np.split(self._directions @ u, [len(self._constant)])
+        products = self._directions @ u
+        logs, along_axes = products[: len(self._constant)], products[len(self._constant) :]
         logs += self._of_square * np.einsum("vp,vp->p", u, u) + self._constant
         if len(along_axes):
             logs += self._of_axes @ np.square(along_axes - self._centres)

@@ -138,6 +138,8 @@ def _sampled(structure: Structure, beta: Array, matrix: Array) -> float:
 
 def design_points(structure: Structure, beta: Array, alpha: Array, most: int = 60) -> Array:
     """The nearest points of the likeliest cut sets, one a row, for unit normals `alpha` (members, variables)."""
+    if isinstance(structure, int):
+        return (alpha * np.maximum(beta, 0)[:, None])[[structure] if beta[structure] < 40 else []]
     cuts = [cut for cut in cut_sets(structure) or () if (beta[list(cut)] < 40).all()]
     points = np.zeros((len(cuts), alpha.shape[1]))
     for size in set(map(len, cuts)):

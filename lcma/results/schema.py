@@ -1,8 +1,8 @@
 """What a table is: its columns, each with a type, a unit and a description."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -114,10 +114,23 @@ def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
 def coded(values: Sequence[str | None] | Array, positions: Array) -> pd.Categorical:
     """The same for a long table that a stage gives. Whoever reads that table gets plain text, but the store writes the
     codes as they are."""
+    return _all_coded(tuple(values), lambda codes: codes.take(positions))
+
+
+def coded_runs(values: Sequence[str | None] | Array, length: int, rounds: int = 1) -> pd.Categorical:
+    """As `coded`, with each value in so many rows in a row, and all of that so many times over."""
+    return _all_coded(tuple(values), lambda codes: np.tile(codes.repeat(length), rounds))
+
+
+def _all_coded(values: tuple[str | None, ...], by_row: Callable[[Array], Array]) -> pd.Categorical:
+    codes, dtype = _codes(values)
+    return pd.Categorical.from_codes(by_row(codes), dtype=dtype, validate=False)
+
+
+@lru_cache(maxsize=16)
+def _codes(values: tuple[str | None, ...]) -> tuple[Array, pd.CategoricalDtype]:
     codes, names = pd.factorize(pd.array(values, dtype="str"))
-    narrow = codes.astype(np.min_scalar_type(-len(names) - 2))
-    by_row = narrow.repeat(len(positions)) if len(narrow) == 1 else narrow[positions]
-    return pd.Categorical.from_codes(by_row, dtype=pd.CategoricalDtype(names), validate=False)
+    return codes.astype(np.min_scalar_type(-len(names) - 2)), pd.CategoricalDtype(names)
 
 
 def spelt_out(frame: pd.DataFrame) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from lcma.formula.mathematics import FUNCTIONS
 from lcma.formula.parse import parse
 from lcma.formula.steps import Steps
 from lcma.probability.distributions import Distribution
-from lcma.reliability.compiled.rough import rough
+from lcma.reliability.compiled.rewriting import rough
 from tests.studies import run
 
 SPECIAL = [

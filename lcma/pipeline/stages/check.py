@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,8 @@ def run(fleets: dict[str, Fleet], method: Method, model: str, tracks: int, indic
     words = _Words(model, method)
     unsampled = _not_sampled(indicators.read(ESTIMATES), checks)
     others = [*words.undefined(checks), *({"kind": "not checked", "message": message} for message in left_out)]
-    others += words.unknown(checks, tracks - len(pd.concat([checks[_TRACK], unsampled[_TRACK]]).drop_duplicates()))
+    in_both = unsampled[unsampled["bridge"].isin(checks["bridge"])]
+    others += words.unknown(checks, tracks - len(unsampled) - len({*_rows(checks, _TRACK)} - {*_rows(in_both, _TRACK)}))
     warnings = (pd.DataFrame(words.sampled(checks)), words.estimated(unsampled), pd.DataFrame(others))
     return {tables.CHECK: checks, OWN_WARNINGS: OWN_WARNINGS.stacked([OWN_WARNINGS.frame(own) for own in warnings])}
 
@@ -81,19 +82,34 @@ def _compared(cases: pd.DataFrame, empty: Fleet, method: Method) -> Iterator[dic
 
 def _not_sampled(estimates: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
     """The largest estimate of each bridge and policy, unless sampling has put it right or has warned already."""
-    worst = estimates.take(np.argsort(-estimates["difference"].abs().to_numpy(), kind="stable"))
-    is_settled = worst["bridge"].isin(checks["bridge"]).to_numpy(copy=True)
     # Parts that are alike have one index, and only one of them is sampled.
-    own, checks = (rows.assign(alike=rows["beta"].astype(float).round(5)) for rows in (worst[is_settled], checks))
-    is_settled[is_settled] = np.any(
-        [
-            pd.MultiIndex.from_frame(own[columns]).isin(pd.MultiIndex.from_frame(settled[columns]))
-            for columns, settled in (([*_TRACK, "year", "alike"], checks), (_TRACK, checks[checks["flagged"]]))
-        ],
-        axis=0,
-    )
-    worst = worst[~is_settled]
-    return worst.drop_duplicates(_TRACK)
+    sampled = set(_years_and_indices(checks))
+    warned = set(_rows(checks[checks["flagged"]], _TRACK))
+    near = np.flatnonzero(estimates["bridge"].isin(checks["bridge"]))
+    is_open = np.ones(len(estimates), bool)
+    is_open[near] = [
+        not (row in sampled or row[: len(_TRACK)] in warned) for row in _years_and_indices(estimates.take(near))
+    ]
+    order = np.argsort(-np.abs(estimates["difference"].to_numpy()), kind="stable")
+    order = order[is_open[order]]
+    tracks = [pd.factorize(estimates[name])[0][order] for name in _TRACK]
+    return estimates.take(order[distinct(tracks, len(order))[0]])
+
+
+def _years_and_indices(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    return _rows(frame.assign(beta=frame["beta"].astype(float).round(5)), [*_TRACK, "year", "beta"])
+
+
+def _rows(frame: pd.DataFrame, names: list[str]) -> Iterator[tuple[Any, ...]]:
+    return zip(*(frame[name].tolist() for name in names), strict=True)
+
+
+class _Estimate(NamedTuple):
+    component: str | None
+    year: int
+    years: int
+    beta: float
+    difference: float
 
 
 class _Words:
@@ -117,10 +133,10 @@ class _Words:
 
     def estimated(self, estimates: pd.DataFrame) -> pd.DataFrame:
         """Every bridge of a model may have one, so each distinct message is worded once."""
-        shown = estimates[["component", "year", "years"]].join(estimates[["beta", "difference"]].round(2))
+        shown = estimates[list(_Estimate._fields)].round(2)
         first, alike = distinct([pd.factorize(values)[0] for _, values in shown.items()], len(shown))
         messages = []
-        for row in shown.take(first).itertuples():
+        for row in map(_Estimate._make, _rows(shown.take(first), list(_Estimate._fields))):
             also = f", and by 0.1 or more in {row.years - 1} other years" if row.years > 1 else ""
             message = (
                 f"{self._source(row)} gives beta {row.beta:.2f}, which is estimated to be off by "

@@ -8,7 +8,7 @@ from lcma.evaluate.timeline import Timeline
 from lcma.model.fleet import Fleet
 from lcma.model.model import Fit
 from lcma.pipeline.exchange import UnderPlan
-from lcma.pipeline.rows import keys, mode_keys
+from lcma.pipeline.rows import keys_at, mode_keys
 from lcma.probability.fitting import CANDIDATES
 from lcma.reliability.methods import Method
 from lcma.results import tables
@@ -34,7 +34,7 @@ def run(
         columns[f"{side}_dist"] = texts(CANDIDATES, fit.family.astype(int))
         columns |= {f"{side}_mean": fit.mean, f"{side}_std": fit.std, f"{side}_ks": fit.ks}
     return {
-        tables.FITTED: tables.FITTED.frame(keys(fleet, labels, rows) | {"beta": beta, "direct_beta": direct}),
+        tables.FITTED: tables.FITTED.frame(keys_at(fleet, labels, rows) | {"beta": beta, "direct_beta": direct}),
         tables.FITS: tables.FITS.frame(columns),
     }
 

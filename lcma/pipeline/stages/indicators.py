@@ -26,7 +26,7 @@ from lcma.reliability.methods import Method
 from lcma.results import tables
 from lcma.results.digits import shortened
 from lcma.results.overview import UNTREATED
-from lcma.results.schema import Table, Tables, coded
+from lcma.results.schema import Table, Tables, coded, coded_runs
 from lcma.tasks import CLOSURES, OWN_WARNINGS, Output, Stage
 
 _CLASSICAL = {"exact": (), "equivalent": ("beta_exact",), "ditlevsen": ("beta_exact", "pf_lower", "pf_upper")}
@@ -117,12 +117,9 @@ def _branch_tracks(life: Lifecycle, steps: pd.DataFrame) -> Tracks:
 
 
 def _components(fleet: Fleet, labels: dict[str, str], components: ComponentProfiles) -> pd.DataFrame:
-    count = len(fleet.model.components)
-    cases, which = grid(len(fleet) * (fleet.horizon + 1), count)
+    names = coded_runs(fleet.model.names, 1, len(fleet) * (fleet.horizon + 1))
     columns = components.mapped(lambda values: values.T.ravel()).arrays()
-    return tables.COMPONENTS.frame(
-        keys(fleet, labels, cases) | {"component": coded(fleet.model.names, which)} | columns
-    )
+    return tables.COMPONENTS.frame(keys(fleet, labels, len(fleet.model.components)) | {"component": names} | columns)
 
 
 def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved, is_compiled: bool) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def run(fleet: Fleet, scenario: str, closures: Tables) -> Output:
     columns = Statistics.concatenated([history.statistics for history in found]).take(which * count + cases).arrays()
     columns["component"] = coded([history.component for history in found], which)
     columns["variable"] = coded([history.variable for history in found], which)
-    return {tables.INPUTS: tables.INPUTS.frame(keys(fleet, {"scenario": scenario}, cases) | columns)}
+    return {tables.INPUTS: tables.INPUTS.frame(keys(fleet, {"scenario": scenario}, len(found)) | columns)}
 
 
 STAGE = Stage("inputs", run, publishes=(tables.INPUTS,), calls_functions=False)

@@ -61,12 +61,14 @@ def steps(code: Code, margin: Margin, start: Vector, is_wanted: Value) -> Iterat
         yield Step(count, u, target, beta, alpha, gradient_norm, goes_on.value, goes_on)
         goes_on.set(all_of(goes_on.value, is_finite(beta), is_finite(gradient_norm), count < ITERATIONS - 1))
 
-        # Anderson's secant step, once there are two steps beside the first to draw it through.
         step = minus(target, u)
-        change = minus(step, earlier_step.values)
-        weight = dot(step, change) / dot(change, change)
-        weight = where(all_of(count > 1, weight < 1), maximum(weight, -5), 0)
-        point.set(*minus(target, scaled(minus(target, earlier_target.values), weight)))
+        point.set(*target)
+        # Anderson's secant step, once there are two steps beside the first to draw it through.
+        with code.if_any(all_of(goes_on.value, count > 1)):
+            change = minus(step, earlier_step.values)
+            weight = dot(step, change) / dot(change, change)
+            weight = where(weight < 1, maximum(weight, -5), 0)
+            point.set(*minus(target, scaled(minus(target, earlier_target.values), weight)))
         earlier_target.set(*target)
         earlier_step.set(*step)
         number.set(count + 1)

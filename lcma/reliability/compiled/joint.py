@@ -11,6 +11,7 @@ from lcma.formula.compiled.routine import Routine, WithNumbers
 from lcma.formula.compiled.template import Template
 from lcma.formula.expr import Value, symbol
 from lcma.formula.ops import all_of, any_of, equal, is_not, maximum, minimum, where
+from lcma.reliability.compiled.rewriting import shortest
 from lcma.reliability.limit_state import LimitState, Problems
 from lcma.reliability.structure import Structure
 
@@ -35,7 +36,7 @@ def compiled_margin(
 
 @lru_cache(maxsize=512)
 def _template(formula: LimitState) -> Template:
-    return Template([formula.expr], [*map(symbol, formula.variables), *formula.fixed])
+    return Template([shortest(formula.expr, formula.variables)], [*map(symbol, formula.variables), *formula.fixed])
 
 
 @lru_cache(maxsize=512)

@@ -19,7 +19,7 @@ from lcma.reliability.compiled.clearing import Kink, write_clearing
 from lcma.reliability.compiled.iteration import write_approach, write_iteration, write_last_step
 from lcma.reliability.compiled.margin import Form
 from lcma.reliability.compiled.probes import write_probing
-from lcma.reliability.compiled.rough import rough
+from lcma.reliability.compiled.rewriting import rough, shortest
 from lcma.reliability.limit_state import LimitState, Problems
 from lcma.reliability.steering import allowance
 
@@ -31,7 +31,7 @@ _MOST_SWITCHES = 16  # among more, some branch nearly always has a point of its 
 class Routines:
     def __init__(self, formula: LimitState, is_mixed: bool) -> None:
         self._formula, self._is_mixed = formula, is_mixed
-        self._form = self._form_of(formula.outputs)
+        self._form = self._form_of(self._with_gradient(shortest(formula.expr, formula.variables)))
         self._routine, self._clearing = cache(self._new_routine), cache(self._new_clearing)
 
     @property
@@ -44,7 +44,7 @@ class Routines:
         """For single precision. Its last formulas are the switches' gaps."""
         formula = self._formula
         gaps = (rough(switch.gap, formula.variables) for switch in formula.switches)
-        return self._form_of([*self._rough_outputs(formula.expr), *gaps])
+        return self._form_of([*self._with_gradient(rough(formula.expr, formula.variables)), *gaps])
 
     def iterate(self, problems: Problems, start: Any, reach: Any, known: Any) -> tuple[Array, Array, Array]:
         """Beta, alpha and the gradient's norm."""
@@ -86,8 +86,7 @@ class Routines:
         is_clear, curvature_error = routine(arguments, problems.count)
         return is_clear > 0, curvature_error
 
-    def _rough_outputs(self, expr: Expr) -> list[Expr]:
-        margin = rough(expr, self._formula.variables)
+    def _with_gradient(self, margin: Expr) -> list[Expr]:
         return [margin, *gradient(margin, self._formula.variables)]
 
     def _form_of(self, outputs: Sequence[Expr], sides: Sequence[Expr] = ()) -> Form:
@@ -103,7 +102,7 @@ class Routines:
         if formula.switches:
             expr = shape.with_held_sides(formula.expr, formula.switches)[0]
             sides = [symbol(shape.side_name(number)) for number in range(len(formula.switches))]
-            held = self._form_of(self._rough_outputs(expr), sides)
+            held = self._form_of(self._with_gradient(rough(expr, formula.variables)), sides)
         kinks = tuple(
             Kink(switch.is_jump, allowance(switch), tuple(exposing))
             for switch, exposing in zip(formula.switches, np.transpose(formula.exposing_sides).tolist(), strict=True)

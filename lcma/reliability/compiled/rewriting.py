@@ -1,6 +1,7 @@
-"""Rewrite a limit state so that single precision takes fewer instructions for it.
+"""Rewrite a limit state so that machine code takes fewer instructions for it.
 
 Most margins are products of lognormal variables less a Gumbel load, and nearly all their time goes to those variables.
+What reads no variable stays as it is, so that the values of those parts serve again.
 """
 
 import math
@@ -25,11 +26,15 @@ _GUMBEL = Op("rough_gumbel", lambda z: -np.log(MINUS_LOG_NDTR(z)), lambda y, z: 
 
 
 def rough(expr: Expr, variables: Sequence[str]) -> Expr:
-    """The same function. What reads no variable stays as it is, so that the values of those parts serve again."""
+    """The same function to five digits, which suits single precision."""
     moving = dependents(walk([expr]), variables)
     gumbels = [node for node in moving if node.op is ops.log and node.args[0].op is MINUS_LOG_NDTR]
-    plain = replace_nodes(expr, {node: -_GUMBEL(*node.args[0].args) for node in gumbels})
-    return min(plain, _with_merged_powers(plain, variables), key=_exponentials)
+    return shortest(replace_nodes(expr, {node: -_GUMBEL(*node.args[0].args) for node in gumbels}), variables)
+
+
+def shortest(expr: Expr, variables: Sequence[str]) -> Expr:
+    """The same function, with as few exponentials as merging them leaves. It suits either precision."""
+    return min(expr, _with_merged_powers(expr, variables), key=_exponentials)
 
 
 def _exponentials(expr: Expr) -> int:
