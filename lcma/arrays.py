@@ -68,6 +68,12 @@ def columns(values: Array, which: Array | slice) -> Array:
     return values[..., which] if isinstance(which, slice) else values.take(which, axis=-1)
 
 
+def have_same_bits(first: Array, second: Array) -> bool:
+    """Of two rows of one length, of floats or long integers. So NaN equals itself."""
+    count = 1 if first.strides == second.strides == (0,) else len(first)
+    return bool((first[:count].view(np.int64) == second[:count].view(np.int64)).all())
+
+
 def runs(values: Array) -> tuple[Array, Array]:
     """Where each run of equal values starts, and its length."""
     starts = np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))

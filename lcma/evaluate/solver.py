@@ -99,9 +99,17 @@ class Solver:
         asked = np.flatnonzero(np.bincount(numbers))
         for number in asked[self._column_of[asked] < 0]:
             self._column_of[number] = self._column(self._as_read(self.states.all[number]))
-        cells = self._kinds[bridges] * self._slots.shape[1] + self._column_of.take(numbers)
-        self._compute(self._unsolved(cells))
-        slots = _as_slice(self._slots.reshape(-1).take(cells))
+        cells = (self._kinds * self._slots.shape[1]).take(bridges)
+        cells += self._column_of.take(numbers)
+        slots: Array | slice
+        if not self._count and (cells[1:] > cells[:-1]).all():  # all are new and differ, so none needs a copy
+            self._compute(cells, bridges, numbers)
+            slots = slice(len(cells))
+        else:
+            new = self._unsolved(cells)
+            kinds = new // self._slots.shape[1]
+            self._compute(new, self._bridges[kinds], self._numbers[new - kinds * self._slots.shape[1]])
+            slots = self._slots.reshape(-1).take(cells).astype(np.intp)
         found = self._solution.take(slots)
         return ModeSolution(
             normals=self.written.normals,
@@ -157,16 +165,15 @@ class Solver:
         wanted[cells] = True
         return np.flatnonzero(wanted & (self._slots.reshape(-1) < 0))
 
-    def _compute(self, cells: Array) -> None:
-        kinds = cells // self._slots.shape[1]
-        columns = cells - kinds * self._slots.shape[1]
+    def _compute(self, cells: Array, bridges: Array, numbers: Array) -> None:
+        """For these cells of `_slots`, each with a bridge of its kind and a state of its column."""
         first, total = self._count, self._count + len(cells)
         if self.written.pairs:
             self._loadings = grown(self._loadings, total)
         progress = Progress(__name__)
         for block in blocks(len(cells), _COMPILED_BATCH if self.method.is_compiled else form.BATCH):
             progress.say(f"Solving a limit state: {block.start:,} of {len(cells):,} cases are done")
-            problems, inverse = self.problems(self._bridges[kinds[block]], self._numbers[columns[block]])
+            problems, inverse = self.problems(bridges[block], numbers[block])
             solution = form.solve(problems)
             refine(problems, solution, self.method)
             slots = slice(first + block.start, first + block.stop)
@@ -177,12 +184,5 @@ class Solver:
                 self._solution.put(slots, solution)
             if inverse is not None:
                 self._loadings[:, slots] = np.einsum("nij,jn->in", inverse, solution.alpha)
-        self._slots.reshape(-1)[cells] = np.arange(first, total)
+        self._slots.reshape(-1)[cells] = np.arange(first, total, dtype=np.int32)
         self._count = total
-
-
-def _as_slice(positions: Array) -> Array | slice:
-    """Where all bridges differ and are asked for in order, their solutions need no copy."""
-    if len(positions) > form.BATCH and (np.diff(positions) == 1).all():
-        return slice(positions[0], positions[-1] + 1)
-    return positions.astype(np.intp)

@@ -1,12 +1,10 @@
 """Read the rows of a delimited file all at once, if it is as plain as the files that programs write."""
 
-import re
-
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-_NEEDS_CARE = re.compile(rb'["\x00-\x08\x0b-\x1f]')
+_HARMLESS = bytes({*b"\t\n", *range(ord(" "), 128)} - {ord('"')})
 
 
 def plain_cells(body: str, separator: str, names: list[str]) -> pd.DataFrame | None:
@@ -17,7 +15,7 @@ def plain_cells(body: str, separator: str, names: list[str]) -> pd.DataFrame | N
     if not body.isascii() or separator == " " or not all(names) or len(names) < 2:
         return None
     data = body.rstrip("\n").encode()
-    if not data or _NEEDS_CARE.search(data):
+    if not data or data.translate(None, _HARMLESS):
         return None
     try:
         table = csv.read_csv(

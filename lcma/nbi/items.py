@@ -107,6 +107,7 @@ _UNITS = (  # a unit in a name, and its size in m2, m, km or metric tons
     (r"\b(mi|miles?)\b", 1.609344),
     (r"(?<!metric )\btons?\b", 0.90718474),
 )
+_WORD = re.compile(r"[^\W\d_]{2}")
 
 
 class Column(NamedTuple):
@@ -144,6 +145,8 @@ def bind(header: Sequence[str]) -> dict[str, Column]:
 
 def is_header(cells: Sequence[str]) -> bool:
     """Whether a row names NBI items, and is not the header of a user's own table that borrows a few of them."""
+    if not any(map(_WORD.search, cells)):  # as in most rows of data, of which a hundred are tried
+        return False
     items = bind(cells).keys()
     names = {cell.strip().lower() for cell in cells}
     if "id" in names and ("model" in names or "number" not in items or not items & {*RATINGS, "condition", "lowest"}):

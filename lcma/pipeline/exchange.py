@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array, as_matrix
+from lcma.arrays import Array, as_matrix, have_same_bits
 from lcma.evaluate.modes import Solved
 from lcma.evaluate.paths.passage import Passage
 from lcma.evaluate.profiles import ComponentProfiles, Profiles, SystemProfile
@@ -39,7 +39,7 @@ def stored_modes(solved: Solved) -> Output:
                 columns |= {
                     f"{mode} {name} {normal}": row for normal, row in zip(solution.normals, values, strict=True)
                 }
-            elif name != "distance" or not np.array_equal(values, solution.beta, equal_nan=True):
+            elif name != "distance" or not have_same_bits(values, solution.beta):
                 columns[f"{mode} {name}"] = values
     return {_MODES: pd.DataFrame(columns, copy=False)}
 

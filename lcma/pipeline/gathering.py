@@ -1,24 +1,23 @@
 """Put the shards' parts of a table together, for a user of the library."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
 
-from lcma.arrays import Array
+from lcma.arrays import Array, have_same_bits
 from lcma.results.schema import Table
 
 _GLANCE = 997  # one row in so many tells most columns apart
 
 
 class Gatherer:
-    """Many long columns are equal: those that are null throughout, the years, and an index that two tables both have.
-    They share their memory, and pandas copies one when it is first written to."""
+    """Many long columns are equal: the years, and an index that two tables both have. They share their memory, and one
+    that holds a single value takes none. Pandas copies such a column when it is first written to."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[object, int], list[tuple[pd.Series, list[Array]]]] = defaultdict(list)
-        """By type and length, each column with the parts that it was made of."""
+        self._known: list[pd.Series] = []
 
     def gathered(self, table: Table, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         """The parts stacked, as a table that is the caller's own to change."""
@@ -31,26 +30,20 @@ class Gatherer:
         if parts[0].dtype not in (np.dtype(np.float64), np.dtype(np.int64)):
             return pd.concat(parts, ignore_index=True)
         arrays = [part.to_numpy() for part in parts]
-        alike = self._known[parts[0].dtype, sum(map(len, arrays))]
-        for column, sources in alike:
-            if len(sources) == len(arrays) and all(map(_are_the_same, sources, arrays)):
-                return column
-        found = next((column for column, _ in alike if _consists_of(column.to_numpy(), arrays)), None)
-        alike.append((pd.Series(np.concatenate(arrays), copy=False) if found is None else found, arrays))
-        return alike[-1][0]
-
-
-def _are_the_same(first: Array, second: Array) -> bool:
-    """What shows without reading them: they are one stretch of memory, or each repeats the same one value."""
-    if first.shape != second.shape or first.strides != second.strides:
-        return False
-    return first[:1].tobytes() == second[:1].tobytes() and (
-        first.strides == (0,) or first.ctypes.data == second.ctypes.data
-    )
+        single = np.broadcast_to(arrays[0][0], sum(map(len, arrays)))
+        if _consists_of(single, arrays):
+            column = pd.Series(single, copy=False)
+        elif (known := next((own for own in self._known if _consists_of(own.to_numpy(), arrays)), None)) is not None:
+            return known
+        else:
+            column = pd.Series(np.concatenate(arrays), copy=False)
+        self._known.append(column)  # while this holds it too, pandas never writes to it
+        return column
 
 
 def _consists_of(whole: Array, parts: list[Array]) -> bool:
-    """Bit for bit, so that nulls are equal."""
-    pieces = np.split(whole.view(np.int64), np.cumsum([len(part) for part in parts[:-1]]))
-    pairs = [(piece, part.view(np.int64)) for piece, part in zip(pieces, parts, strict=True)]
-    return all((piece[::step] == part[::step]).all() for step in (_GLANCE, 1) for piece, part in pairs)
+    ends = list(accumulate(map(len, parts)))
+    if len(whole) != ends[-1] or whole.dtype != parts[0].dtype:
+        return False
+    pairs = [(whole[end - len(part) : end], part) for part, end in zip(parts, ends, strict=True)]
+    return all(have_same_bits(piece[::step], part[::step]) for step in (_GLANCE, 1) for piece, part in pairs)

@@ -3,15 +3,17 @@
 import logging
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
+import numpy as np
 import pandas as pd
 
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.gathering import Gatherer
 from lcma.pipeline.plan import Plan
 from lcma.progress import Progress
-from lcma.results.schema import Table, spelt_out
+from lcma.results.schema import Table, spelt, spelt_out
 from lcma.study.study import Family, Study
 from lcma.tasks import Output, Task, in_order, pieces
 
@@ -37,6 +39,7 @@ class _Computed:
     def __init__(self, task: Task, needs: dict[str, list["_Computed"]], counter: _Counter) -> None:
         self.task, self.needs, self.counter = task, needs, counter
         self._made: dict[Table, pd.DataFrame] = {}
+        self._texts: list[tuple[pd.Categorical, Any]] = []
 
     @cached_property
     def output(self) -> Output:
@@ -55,9 +58,18 @@ class _Computed:
         if table not in self.output:
             return table.frame()
         if table not in self._made:
-            self.output[table] = self._made[table] = table.stacked([*map(spelt_out, pieces(self.output[table]))])
+            parts = [spelt_out(piece, self._spelt) for piece in pieces(self.output[table])]
+            self.output[table] = self._made[table] = table.stacked(parts)
         frame = self._made[table]
         return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
+
+    def _spelt(self, column: pd.Categorical) -> Any:
+        """A task's tables often have the same rows, and then share their keys."""
+        for known, text in self._texts:
+            if known.categories is column.categories and np.array_equal(known.codes, column.codes):
+                return text
+        self._texts.append((column, spelt(column)))
+        return self._texts[-1][1]
 
 
 class _Earlier:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcma.arrays import Array, blocks, distinct
+from lcma.arrays import Array, blocks, columns, distinct
 from lcma.reliability.iteration import dot, iterate
 from lcma.reliability.limit_state import Problems
 from lcma.reliability.steering import FARTHEST, REACH, allowance
@@ -34,8 +34,8 @@ class Points:
     @classmethod
     def smooth(cls, rows: Array, u: Array) -> "Points":
         """Those that are known."""
-        known = np.isfinite(u).all(axis=0)
-        return cls(rows[known], u[:, known], np.zeros(known.sum(), bool))
+        known = np.flatnonzero(np.isfinite(u).all(axis=0))
+        return cls(rows[known], columns(u, known), np.zeros(len(known), bool))
 
     @classmethod
     def joined(cls, size: int, parts: list["Points"]) -> "Points":

@@ -90,12 +90,12 @@ def solve(problems: Problems) -> Solution:
 
     What cannot be solved has the route UNSOLVED, and NaN.
     """
+    if routines := routines_of(problems):
+        return _compiled(problems, routines)
     origin = np.zeros((problems.size, problems.count))
     if not problems.size:
         value = problems.value(origin)
         return Solution.of(np.where(value < 0, -np.inf, np.where(value >= 0, np.inf, np.nan)), origin)
-    if routines := routines_of(problems):
-        return _compiled(problems, routines)
     if problems.count > BATCH:
         solution = Solution.of(np.zeros(problems.count), origin)
         for block in blocks(problems.count, BATCH):
@@ -159,8 +159,11 @@ def _sideways(problems: Problems, first: LocalPoint, probed: Probed) -> Points:
 
 def _is_explained(solution: Solution, points: Points, telling_point: Array) -> Array:
     """Where a probe is low because it lies towards another design point, which is known and is farther."""
-    telling, nearest = telling_point[:, points.rows], (solution.alpha * solution.beta)[:, points.rows]
-    is_closer = dot(points.u - telling, points.u - telling) < dot(nearest - telling, nearest - telling) - _SAME_POINT**2
+    to_point, to_nearest = (
+        points.u - columns(telling_point, points.rows),
+        solution.alpha * solution.beta - telling_point,
+    )
+    is_closer = dot(to_point, to_point) < dot(to_nearest, to_nearest)[points.rows] - _SAME_POINT**2
     return np.bincount(points.rows[is_closer], minlength=len(solution.beta)) > 0
 
 
@@ -206,15 +209,14 @@ def _take_nearest(problems: Problems, solution: Solution, points: Points, known:
 def _weigh_rivals(solution: Solution, points: Points) -> None:
     """Add to pf the part of each other design point's half-space that the nearest one's leaves out."""
     with np.errstate(all="ignore"):
-        rows, u = points.rows, points.u
-        beta, offset = solution.beta[rows], u - solution.alpha[:, rows] * solution.beta[rows]
-        is_rival = (dot(offset, offset) > _SAME_POINT**2) & np.isfinite(beta)
-        rows, u, beta = rows[is_rival], u[:, is_rival], beta[is_rival]
-        distance = np.sqrt(dot(u, u))
+        offset = points.u - columns(solution.alpha * solution.beta, points.rows)
+        rivals = np.flatnonzero((dot(offset, offset) > _SAME_POINT**2) & np.isfinite(solution.beta[points.rows]))
+        rows, distance = points.rows[rivals], np.sqrt(dot(points.u, points.u))[rivals]
         once = distinct([rows, distance.round(2)], len(rows))[0]
-        rows, u, beta, distance = rows[once], u[:, once], beta[once], distance[once]
+        rows, u, distance = rows[once], columns(points.u, rivals[once]), distance[once]
+        beta = solution.beta[rows]
         side = np.where(beta < 0, -1.0, 1.0)
-        cosine = side * dot(u, solution.alpha[:, rows]) / distance
+        cosine = side * dot(u, columns(solution.alpha, rows)) / distance
         added = np.bincount(rows, ndtr(-distance) - both_exceed(np.abs(beta), distance, cosine), len(solution.beta))
         together = index_of(np.minimum(ndtr(-np.abs(beta)) + added[rows], 0.99))
         solution.rival_error[rows] = np.nan_to_num(side * (np.abs(beta) - together), posinf=0, neginf=0)

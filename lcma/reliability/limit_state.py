@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lcma.arrays import Array
+from lcma.arrays import Array, columns
 from lcma.formula import ops, shape
 from lcma.formula.calls import functions_in
 from lcma.formula.expr import Expr, as_expr, replace_nodes, symbol
@@ -104,7 +104,7 @@ class Problems:
     def take(self, rows: Array | slice) -> "Problems":
         count = len(range(self.count)[rows] if isinstance(rows, slice) else rows)
         mixing = self.mixing if self.mixing is None or len(self.mixing) == 1 else self.mixing[rows]
-        return Problems(self.formula, [a[rows] if a.ndim else a for a in self.fixed], count, mixing)
+        return Problems(self.formula, [columns(a, rows) if a.ndim else a for a in self.fixed], count, mixing)
 
     def mix(self, u: Array) -> Array:
         if self.mixing is None:

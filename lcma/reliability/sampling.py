@@ -13,6 +13,7 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from lcma.arrays import Array
 from lcma.reliability import subset
+from lcma.reliability.compiled.joint import CompiledMargin
 from lcma.reliability.draws import Draws
 from lcma.reliability.mixture import Mixture, Shape, clusters
 
@@ -87,7 +88,10 @@ def _density(
     values = margin(points)
     side = 1.0 if (values >= 0).mean() >= 0.5 else -1.0
     signed = partial(_signed, side)
-    found = subset.explore(lambda u: signed(margin(u)), points, signed(values), draws)
+    chains: subset.Chains = subset.PlainChains(lambda u: signed(margin(u)), draws)
+    if isinstance(margin, CompiledMargin):
+        chains = margin.chains(side, len(values) // subset.STEPS, draws)
+    found = subset.explore(chains, points, signed(values))
     radius = np.linalg.norm(centres, axis=1)
     relevant = (radius**2 < radius.min(initial=np.inf) ** 2 + 25) & (radius < 38)
     centres, radius = centres[relevant], radius[relevant]

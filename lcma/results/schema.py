@@ -133,13 +133,15 @@ def _codes(values: tuple[str | None, ...]) -> tuple[Array, pd.CategoricalDtype]:
     return codes.astype(np.min_scalar_type(-len(names) - 2)), pd.CategoricalDtype(names)
 
 
-def spelt_out(frame: pd.DataFrame) -> pd.DataFrame:
+def spelt_out(frame: pd.DataFrame, spell: Callable[[pd.Categorical], Any] | None = None) -> pd.DataFrame:
     """With plain text in place of `coded` text."""
-    columns = {}
-    for name in _coded_columns(frame):
-        names, codes = frame[name].array.categories, frame[name].array.codes
-        columns[name] = texts([*names, None] if (codes < 0).any() else names.array, codes)
+    columns = {name: (spell or spelt)(frame[name].array) for name in _coded_columns(frame)}
     return frame.assign(**columns) if columns else frame
+
+
+def spelt(column: pd.Categorical) -> Any:
+    names, codes = column.categories, column.codes
+    return texts([*names, None] if codes.min(initial=0) < 0 else names.array, codes)
 
 
 def _coded_columns(frame: pd.DataFrame) -> list[str]:
@@ -148,7 +150,12 @@ def _coded_columns(frame: pd.DataFrame) -> list[str]:
 
 def _repeated(text: str | None, count: int) -> Any:
     """A long column is made of views of one short piece."""
-    piece = pa.repeat(pa.scalar(text, pa.large_string()), min(count, _PIECE))
+    piece = _piece(text, min(count, _PIECE))
     return pd.array(
         pa.chunked_array([piece[: own.stop - own.start] for own in blocks(count, _PIECE)], piece.type), "str"
     )
+
+
+@lru_cache(maxsize=16)
+def _piece(text: str | None, count: int) -> pa.Array:
+    return pa.repeat(pa.scalar(text, pa.large_string()), count)

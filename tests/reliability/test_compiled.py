@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from scipy.special import ndtr
 
 import lcma
@@ -15,9 +16,11 @@ from lcma.reliability import form, one_factor, structure
 from lcma.reliability.compiled.joint import compiled_margin
 from lcma.reliability.compiled.routines import routines_of
 from lcma.reliability.diagram import diagram
+from lcma.reliability.draws import Draws, StoredDraws
 from lcma.reliability.iteration import iterate
 from lcma.reliability.limit_state import LimitState
 from lcma.reliability.probes import probe
+from lcma.reliability.sampling import Precision, Run
 
 MARGINS = {
     "smooth": "a * exp(0.15 * x) - exp(0.3 * y) * b - 0.1 * z",
@@ -127,6 +130,29 @@ def test_the_margin_of_a_structure(count):
     values = np.array([own.at_points(z[place]) for own, place in zip(members, places, strict=True)]) / scales[:, None]
     expected = np.minimum(values[0], np.median(values[1:], axis=0))  # NaN where the root is undefined
     np.testing.assert_allclose(compiled_margin(gates, members, places, 5, scales)(z), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_chains_keep_to_the_normal_distribution_beyond_their_level(side):
+    plane = problems("a * 0 + 3 - 0.6 * x - 0.8 * y + 1e-9 * b * z", True, 1)
+    margin = compiled_margin(0, [plane], [[0, 1, 2]], 3, np.ones(1))
+    seeds = np.random.default_rng(0).normal(size=(3, 200_000))
+    seeds = seeds[:, side * (0.6 * seeds[0] + 0.8 * seeds[1]) > 2][:, :4096]
+    points, values = margin.chains(side, 4096, Draws(0)).walk(seeds, side * margin(seeds), 3 * side - 2)
+    along, across = side * (0.6 * points[0] + 0.8 * points[1]), points[2].reshape(-1, 4096)
+    assert values == pytest.approx(side * margin(points)) and along.min() > 2
+    assert along.mean() == pytest.approx(stats.truncnorm(2, np.inf).mean(), abs=0.02)
+    assert across.std() == pytest.approx(1, abs=0.03)
+    first, last = (np.corrcoef(seeds[2], across[step])[0, 1] for step in (0, -1))
+    assert last < first**6 < 1  # each step goes on from the one before
+
+
+def test_compiled_chains_find_a_failure_that_no_design_point_shows():
+    batch = problems("min(4.5 - x, 1.2 * (4.2 + y)) + 0 * a * b * z", True, 1)
+    margin = compiled_margin(0, [batch], [[0, 1, 2]], 3, np.ones(1))
+    goal = Precision(cov=0.02, batch=2048)
+    found = Run(margin, np.array([[4.5, 0, 0]]), goal, StoredDraws(0)).until(goal)
+    assert ndtr(-found.beta) == pytest.approx(ndtr(-4.5) + ndtr(-4.2), rel=0.06)
 
 
 def test_a_large_study_has_the_tables_of_a_small_one(monkeypatch):

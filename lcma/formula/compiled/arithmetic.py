@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from lcma.formula.compiled.formats import DOUBLE, Format
+from lcma.formula.compiled.formats import Format
 from lcma.formula.compiled.series import GUMBEL_REACH, TAIL_CENTRE, exp_polynomial, gumbel_fraction, tail_polynomial
 
 Operand: TypeAlias = str | float
@@ -23,9 +23,9 @@ _LONG_POLYNOMIAL = 6
 class Writer:
     """Each method adds instructions to `lines`, and returns the register that holds their result."""
 
-    def __init__(self, numbers: Format = DOUBLE) -> None:
+    def __init__(self, numbers: Format) -> None:
         self.format = numbers
-        self._liberty = "" if numbers is DOUBLE else "contract"  # to round a product and a sum only once
+        self._liberty = "" if numbers.is_double else "contract"  # to round a product and a sum only once
         self.lines: list[str] = []
         self._truths: dict[str, str] = {}  # the comparison behind each register that holds only 1 or 0
 

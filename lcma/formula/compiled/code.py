@@ -12,7 +12,7 @@ from lcma.arrays import Array
 from lcma.formula import ops
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.arithmetic import OPERATIONS, Operand, Writer
-from lcma.formula.compiled.formats import DOUBLE, Format
+from lcma.formula.compiled.formats import Format
 from lcma.formula.expr import Expr, Value, as_expr, symbol
 
 HEAD = 3
@@ -37,7 +37,7 @@ class Code:
         emit, wide = self.writer.emit, f"<{self.format.lanes} x double>"
         for value in values:
             register = self.writer.real(self.computed(value))
-            if self.format is not DOUBLE:
+            if not self.format.is_double:
                 register = emit(f"fpext {self.format.reals} {register} to {wide}")
             row = emit(f"add i64 {self._given(1)}, {emit(f'mul i64 {self._given(2)}, {next(self._results)}')}")
             self._line(f"store {wide} {register}, ptr {self._address(row, '8')}, align 8")
@@ -174,7 +174,7 @@ class Code:
     def _input(self, position: int) -> Expr:
         emit, wide = self.writer.emit, f"<{self.format.lanes} x double>"
         values = emit(f"load {wide}, ptr {self._address(self._given(position), self._given(position + 1))}, align 8")
-        return self.named(values if self.format is DOUBLE else emit(f"fptrunc {wide} {values} to {self.format.reals}"))
+        return self.named(values if self.format.is_double else emit(f"fptrunc {wide} {values} to {self.format.reals}"))
 
     def _from_table(self, name: str, position: str) -> Expr:
         emit, element, reals = self.writer.emit, self.format.element, self.format.reals

@@ -1,6 +1,6 @@
 """The floating-point numbers that machine code works in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,11 +18,17 @@ class Format:
     exp_degree: int
     log_terms: int
     tail_degree: int
+    registers: int = 1
+    """How many of the widest registers a vector fills."""
 
     @property
     def lanes(self) -> int:
-        """The numbers in a vector. It fills two of the widest registers, so that one is busy while the other waits."""
-        return 1024 // self.size
+        """The numbers in a vector."""
+        return 512 * self.registers // self.size
+
+    @property
+    def is_double(self) -> bool:
+        return self.size == 64
 
     @property
     def reals(self) -> str:
@@ -75,3 +81,5 @@ class Format:
 
 DOUBLE = Format("double", 64, 52, exp_degree=10, log_terms=11, tail_degree=22)
 SINGLE = Format("float", 32, 23, exp_degree=4, log_terms=4, tail_degree=9)
+WIDE_DOUBLE = replace(DOUBLE, registers=2)
+"""One register is busy while the other waits. That pays for a formula alone, but a routine would run out of them."""

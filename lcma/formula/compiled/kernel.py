@@ -7,10 +7,10 @@ import numpy as np
 from lcma.arrays import Array
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.arithmetic import OPERATIONS, Operand, Writer
-from lcma.formula.compiled.formats import DOUBLE
+from lcma.formula.compiled.formats import WIDE_DOUBLE
 from lcma.formula.expr import Expr
 
-WIDTH, REALS = DOUBLE.lanes, DOUBLE.reals
+WIDTH, REALS = WIDE_DOUBLE.lanes, WIDE_DOUBLE.reals
 
 
 class Kernel:
@@ -43,7 +43,7 @@ def _text(nodes: Sequence[Expr], inputs: dict[Expr, bool], outputs: Sequence[Exp
     """Its argument is a table: the rows, the last column at which a vector starts, and each array's address and step
     from row to row. A row's last vector overlaps the one before it, so that none reaches past the end."""
     arrays = range(len(inputs) + len(outputs))
-    entry, of_row, writer = [], [], Writer()
+    entry, of_row, writer = [], [], Writer(WIDE_DOUBLE)
     for i in range(2 + 2 * len(arrays)):
         entry += [f"%at{i} = getelementptr i64, ptr %table, i64 {i}", f"%n{i} = load i64, ptr %at{i}"]
     for i in arrays:
@@ -67,7 +67,7 @@ def _text(nodes: Sequence[Expr], inputs: dict[Expr, bool], outputs: Sequence[Exp
     for i, node in enumerate(outputs, len(inputs)):
         writer.lines.append(f"store {REALS} {writer.real(known[node])}, ptr {place(i)}, align 8")
     lines = [
-        *DOUBLE.declarations,
+        *WIDE_DOUBLE.declarations,
         f"define void @{machine.NAME}(ptr %table) #0 {{",
         "entry:",
         *entry,

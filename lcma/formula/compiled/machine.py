@@ -29,14 +29,20 @@ class _Compiler:
         self._identity = repr([llvmlite.__version__, binding.get_process_triple(), processor])
         self._loaded: dict[str, Any] = {}
 
-    def function(self, key: str, text: Callable[[], str]) -> Callable[[int], None]:
-        """The `key` must tell all that the text depends on. The text is written only if the key is new here."""
+    def function(self, key: str, text: Callable[[], str], has_variables: bool = False) -> Callable[[int], None]:
+        """The `key` must tell all that the text depends on. The text is written only if the key is new here.
+
+        Code that `has_variables` in memory is optimised first, which changes none of its arithmetic.
+        """
         name = "k" + hashlib.sha256((self._identity + key).encode()).hexdigest()[:32]
         if name not in self._loaded:
             code = cache.read(name)
             if code is None:
                 module = self._binding.parse_assembly(text().replace(f"@{NAME}(", f"@{name}("))
                 module.triple, module.data_layout = self._machine.triple, str(self._machine.target_data)
+                if has_variables:
+                    passes = self._binding.create_pass_builder(self._machine, self._binding.PipelineTuningOptions(1))
+                    passes.getModulePassManager().run(module, passes)
                 cache.write(name, code := self._machine.emit_object(module))
             self._engine.add_object_file(self._binding.ObjectFileRef.from_data(code))
             self._engine.finalize_object()

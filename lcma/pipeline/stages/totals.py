@@ -23,7 +23,7 @@ def run(notes: tuple[str, ...], doubts: tuple[str, ...], shards: Tables, warned:
 
 def _in_order(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """As a stable `sort_values`, which would make a Python string of every text."""
-    by = pa.table({name: pa.array(rows[name]) for name in names})
+    by = pa.table({name: pa.array(rows[name]) for name in names}).combine_chunks()
     return rows.take(pc.sort_indices(by, [(name, "ascending") for name in names]).to_numpy()).reset_index(drop=True)
 
 

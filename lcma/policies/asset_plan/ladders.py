@@ -12,7 +12,7 @@ import numpy as np
 from lcma.arrays import Array
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.code import Code
-from lcma.formula.compiled.formats import DOUBLE
+from lcma.formula.compiled.formats import WIDE_DOUBLE
 from lcma.formula.compiled.routine import Routine
 from lcma.formula.expr import Value
 from lcma.formula.ops import any_of, maximum, minimum, where
@@ -57,7 +57,7 @@ def ladders(
 
 @lru_cache
 def _routine(options: int, steps: int) -> Routine:
-    return Routine(write_ladders, [options, steps], DOUBLE, len(Ladders._fields) * steps)
+    return Routine(write_ladders, [options, steps], WIDE_DOUBLE, len(Ladders._fields) * steps)
 
 
 def write_ladders(code: Code, options: int, steps: int) -> None:

@@ -8,7 +8,7 @@ from lcma.arrays import Array
 from lcma.formula import ops
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.code import Code
-from lcma.formula.compiled.formats import DOUBLE
+from lcma.formula.compiled.formats import WIDE_DOUBLE
 from lcma.formula.compiled.routine import Routine
 
 
@@ -20,7 +20,7 @@ def pf_of(beta: Array, is_compiled: bool) -> Array:
 
 @cache
 def _routine() -> Routine:
-    return Routine(write_pf, [], DOUBLE, 1)
+    return Routine(write_pf, [], WIDE_DOUBLE, 1)
 
 
 def write_pf(code: Code) -> None:

@@ -140,7 +140,7 @@ class _Branches:
         with steps(code, margin, margin.origin, all_of(is_wanted, is_not(has_no_point))) as step:
             is_far = step.is_far(self.reach)
             is_settled = any_of(step.is_shorter(_SETTLED), all_of(is_far, step.is_shorter(ROUGH_STEP)))
-            ended.set(*step.target, where=all_of(step.is_active, is_settled))
+            ended.set(*step.plane.target, where=all_of(step.is_active, is_settled))
             before.set(*step.start, where=step.is_active)
             step.stop(any_of(is_settled, all_of(is_far, step.number >= FAR_ITERATIONS)))
 

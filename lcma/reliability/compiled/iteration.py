@@ -15,38 +15,38 @@ from lcma.reliability.steering import FAR_ITERATIONS, ITERATIONS, RETURNED, ROUG
 _EARLY = 1.01  # so that rounding does not carry the approach past the step at which NumPy's iteration stops
 
 
+class Plane:
+    """The plane that touches the margin at a point. `target` is beta x alpha, its point nearest the origin."""
+
+    def __init__(self, margin: Margin, u: Vector) -> None:
+        g, gradient = margin.slope(u)
+        squared_norm, at_origin = dot(gradient, gradient), g - dot(gradient, u)
+        self.target = scaled(gradient, -at_origin / squared_norm)  # the next step waits for this, and for no root
+        self.gradient_norm = sqrt(squared_norm)
+        self.beta, self.alpha = at_origin / self.gradient_norm, scaled(gradient, -1 / self.gradient_norm)
+
+
 @dataclass(frozen=True)
 class Step:
-    """From `start` to `target`, which is beta x alpha of the plane that touches the margin at the start."""
+    """From `start` to the target of the plane that touches the margin there."""
 
     number: Expr
     start: Vector
-    target: Vector
-    beta: Value
-    alpha: Vector
-    gradient_norm: Value
+    plane: Plane
     is_active: Expr
     _goes_on: Variables
 
     def is_shorter(self, length: float) -> Value:
-        return squared_distance(self.target, self.start) < length**2
+        return squared_distance(self.plane.target, self.start) < length**2
 
     def is_far(self, reach: Value) -> Value:
-        return all_of(self.number > 0, absolute(self.beta) > reach + 1)
+        return all_of(self.number > 0, absolute(self.plane.beta) > reach + 1)
 
     def has_returned(self, known: Vector) -> Value:
-        return squared_distance(self.target, known) < RETURNED**2
+        return squared_distance(self.plane.target, known) < RETURNED**2
 
     def stop(self, where: Value) -> None:
         self._goes_on.set(0, where=where)
-
-
-def _plane(margin: Margin, u: Vector) -> tuple[Value, Vector, Value]:
-    """Beta, alpha and the gradient's norm of the plane that touches the margin at a point."""
-    g, gradient = margin.slope(u)
-    gradient_norm = sqrt(dot(gradient, gradient))
-    alpha = scaled(gradient, -1 / gradient_norm)
-    return g / gradient_norm + dot(alpha, u), alpha, gradient_norm
 
 
 @contextmanager
@@ -56,11 +56,12 @@ def steps(code: Code, margin: Margin, start: Vector, is_wanted: Value) -> Iterat
     earlier_target, earlier_step = code.variables(*start), code.variables(*start)
     with code.while_any(goes_on):
         u, count = point.values, number.value
-        beta, alpha, gradient_norm = _plane(margin, u)
-        target = scaled(alpha, beta)
-        yield Step(count, u, target, beta, alpha, gradient_norm, goes_on.value, goes_on)
-        goes_on.set(all_of(goes_on.value, is_finite(beta), is_finite(gradient_norm), count < ITERATIONS - 1))
+        plane = Plane(margin, u)
+        yield Step(count, u, plane, goes_on.value, goes_on)
+        is_defined = all_of(is_finite(plane.beta), is_finite(plane.gradient_norm))
+        goes_on.set(all_of(goes_on.value, is_defined, count < ITERATIONS - 1))
 
+        target = plane.target
         step = minus(target, u)
         point.set(*target)
         # Anderson's secant step, once there are two steps beside the first to draw it through.
@@ -82,8 +83,10 @@ def write_iteration(code: Code, form: Form) -> None:
     with steps(code, margin, start, 1) as step:
         is_far = step.is_far(reach)
         is_settled = any_of(step.is_shorter(TOLERANCE), all_of(is_far, step.is_shorter(ROUGH_STEP)))
-        is_done = all_of(step.is_active, is_settled, is_finite(step.gradient_norm), is_not(step.has_returned(known)))
-        found.set(step.beta, step.gradient_norm, *step.alpha, where=is_done)
+        is_done = all_of(
+            step.is_active, is_settled, is_finite(step.plane.gradient_norm), is_not(step.has_returned(known))
+        )
+        found.set(step.plane.beta, step.plane.gradient_norm, *step.plane.alpha, where=is_done)
         step.stop(any_of(is_settled, step.has_returned(known), all_of(is_far, step.number >= FAR_ITERATIONS)))
     code.results(*found.values)
 
@@ -103,6 +106,6 @@ def write_approach(code: Code, form: Form) -> None:
 def write_last_step(code: Code, form: Form) -> None:
     """It reads the margin's arguments and a point, and gives a `LocalPoint`, which is NaN unless the step settles."""
     margin, u = form.read(code), code.inputs(form.size)
-    beta, alpha, gradient_norm = _plane(margin, u)
-    is_done = all_of(squared_distance(scaled(alpha, beta), u) < TOLERANCE**2, is_finite(gradient_norm))
-    code.results(where(is_done, beta, np.nan), gradient_norm, *alpha)
+    plane = Plane(margin, u)
+    is_done = all_of(squared_distance(plane.target, u) < TOLERANCE**2, is_finite(plane.gradient_norm))
+    code.results(where(is_done, plane.beta, np.nan), plane.gradient_norm, *plane.alpha)

@@ -9,7 +9,7 @@ import numpy as np
 from lcma.arrays import Array
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.code import Code
-from lcma.formula.compiled.formats import DOUBLE
+from lcma.formula.compiled.formats import WIDE_DOUBLE
 from lcma.formula.compiled.routine import Routine
 from lcma.formula.ops import exp, ndtr, sqrt, where
 from lcma.reliability.integrands import Integrand
@@ -28,7 +28,7 @@ def integrals(integrand: Integrand, beta: Array, load: Array, counts: Array, rea
 
 @lru_cache(maxsize=64)
 def _routine(integrand: Integrand, members: int) -> Callable[[list[Any], int], Array]:
-    return Routine(write_integrals, [integrand, members], DOUBLE, len(integrand))
+    return Routine(write_integrals, [integrand, members], WIDE_DOUBLE, len(integrand))
 
 
 def write_integrals(code: Code, integrand: Integrand, members: int) -> None:
