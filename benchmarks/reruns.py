@@ -3,11 +3,14 @@
 Small runs are given in units of the time of `snakemake --version`, and a large one over the library's time.
 """
 
+import multiprocessing
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import lcma
@@ -15,7 +18,7 @@ from benchmarks import models
 from benchmarks.scale import POLICIES
 from lcma.cli.bundle import HOME
 
-_LARGE = 5000
+_LARGE, _ROUNDS = 5000, 3
 
 
 def _snakemake(*arguments: str) -> float:
@@ -41,19 +44,34 @@ def small(folder: Path) -> None:
     print(f"Six bridges: {first:.1f} units of {unit:.2f} s; an edit of the discount rate: {edit:.1f}")
 
 
-def large(folder: Path) -> None:
-    study = models.write_study(folder, models.bridges(_LARGE), True, policies=POLICIES)
-    workflow, start = _run(study, "large"), time.monotonic()
-    results = lcma.analyze(lcma.load_study(study))
+def _in_library(study: Path) -> float:
+    """Like the workflow it starts in a new process, but its imports are not counted."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_all_tables, study).result()
+
+
+def _all_tables(study: Path) -> float:
+    warnings.simplefilter("ignore")
+    analyze, load_study, start = lcma.analyze, lcma.load_study, time.monotonic()
+    results = analyze(load_study(study))
     for name in dir(results):
         getattr(results, name)
-    library = time.monotonic() - start
+    return time.monotonic() - start
+
+
+def large(folder: Path) -> None:
+    """The best of each. They take turns, so that a slow spell slows them both."""
+    study, times = models.write_study(folder, models.bridges(_LARGE), True, policies=POLICIES), []
+    for _ in range(_ROUNDS):
+        times.append((_run(study, "large"), _in_library(study)))
+        shutil.rmtree(folder / "large")
+        print(f"  {times[-1][0]:.1f} s and {times[-1][1]:.1f} s")
+    workflow, library = map(min, zip(*times, strict=True))
     print(f"{_LARGE:,} five-part bridges: {workflow:.1f} s on two cores and {library:.1f} s in the library on one")
     print(f"That is {workflow / library:.2f} of the library's time")
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
         small(Path(scratch))
         if "--small" not in sys.argv:

@@ -17,7 +17,7 @@ import lcma
 from benchmarks import limit, models, peers
 
 YEARS = range(models.HORIZON + 1)
-_ROUNDS = 5
+_ROUNDS = 7
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ if __name__ == "__main__":
     count = parser.parse_args().bridges
     warnings.simplefilter("ignore")
     of_component = [
-        Peer("OpenTURNS FORM", peers.openturns_component, 30, YEARS),
+        Peer("OpenTURNS FORM", peers.openturns_component, 40, YEARS),  # which take as long as lcma takes
         Peer("Pystra FORM", peers.pystra_component, 2, YEARS),
     ]
     compare("A component's year", count, False, of_component)

@@ -1,20 +1,23 @@
-"""The entry point of every rule: job.py OUTPUT LOG. With --serve, that of `lcma.pipeline.workers`."""
+"""The entry point of every rule: job.py OUTPUT LOG. With --serve, that of `lcma.pipeline.workers`.
 
-import json
+Handing a job over needs next to nothing, and importing `json`, `socket` and `pathlib` would double the time of that.
+"""
+
+import _socket
 import os
-import socket
 import sys
-from importlib.util import module_from_spec, spec_from_file_location
-from pathlib import Path
 
-# The jobs must run the very code that was planned with, wherever else lcma may be installed.
-SCRIPT = Path(__file__).resolve()
-HOME = next(folder for folder in SCRIPT.parents if (folder / "lcma" / "__init__.py").is_file())
+SCRIPT = os.path.realpath(__file__)
 
 
 def import_lcma() -> None:
-    """Not through `sys.path`: HOME may be a site-packages, whose libraries would hide those of a conda environment."""
-    spec = spec_from_file_location("lcma", HOME / "lcma" / "__init__.py")
+    """The jobs must run the very code that was planned with, wherever else lcma may be installed. It is not found
+    through `sys.path`: its home may be a site-packages, whose libraries would hide those of a conda environment."""
+    from importlib.util import module_from_spec, spec_from_file_location
+    from pathlib import Path
+
+    candidates = (folder / "lcma" / "__init__.py" for folder in Path(SCRIPT).parents)
+    spec = spec_from_file_location("lcma", next(file for file in candidates if file.is_file()))
     assert spec and spec.loader
     sys.modules["lcma"] = package = module_from_spec(spec)
     spec.loader.exec_module(package)
@@ -22,23 +25,25 @@ def import_lcma() -> None:
 
 def by_worker(output: str, log: str) -> int | None:
     """The exit status. None if the run has no workers for this job: one of a cluster has a session of its own."""
-    path, *owner = json.loads(os.environ.get("LCMA_WORKER_ADDRESS", '[""]'))
-    if owner != [os.getsid(0), sys.executable, str(SCRIPT)]:
+    path, *owner = os.environ.get("LCMA_WORKER_ADDRESS", "").split("\n")
+    if owner != [str(os.getsid(0)), sys.executable, SCRIPT]:
         return None
     request = {"output": output, "log": log, "folder": os.getcwd(), "environment": dict(os.environ)}
-    with socket.socket(socket.AF_UNIX) as server:
-        try:
-            server.connect(path)
-            socket.send_fds(server, [b"."], [1, 2])
-            server.sendall(json.dumps(request).encode() + b"\n")
-        except OSError:
-            return None
-        try:
-            return (server.recv(1) or b"\1")[0]
-        except OSError:
-            return 1
-        except KeyboardInterrupt:
-            return 130
+    streams = b"".join(number.to_bytes(4, sys.byteorder) for number in (1, 2))
+    server = _socket.socket(_socket.AF_UNIX)
+    try:
+        server.connect(path)
+        server.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
+        server.sendall(ascii(request).encode() + b"\n")
+    except OSError:
+        server.close()
+        return None
+    try:
+        return (server.recv(1) or b"\1")[0]
+    except OSError:
+        return 1
+    except KeyboardInterrupt:
+        return 130
 
 
 def main() -> int:
@@ -48,8 +53,9 @@ def main() -> int:
     if sys.argv[1] == "--serve":
         from lcma.pipeline.workers import Server
 
-        Server(int(sys.argv[2])).serve()
-        return 0
+        return Server(int(sys.argv[2])).serve()
+    from pathlib import Path
+
     from lcma.pipeline.job import run_job
 
     return run_job(Path(sys.argv[1]), Path(sys.argv[2]))

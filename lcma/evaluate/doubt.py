@@ -48,7 +48,7 @@ def doubt(safety: Safety, solved: Solved, found: Reliability, acted: Array) -> D
     errors = component_errors(safety, solved)
     betas = {component: found.components.beta[component] for component in errors}
     suspicion = np.zeros(acted.size)
-    is_exact = np.all([mode.route == Route.PLANE for mode in solved], axis=0) & (safety.method.system == "exact")
+    is_exact = np.all([mode.route == Route.PLANE.value for mode in solved], axis=0) & (safety.method.system == "exact")
     if found.system is not None:
         of_system, suspicion = _of_system(safety, solved, found.system)
         suspicion[~_matters(found.system.beta)] = 0
@@ -89,9 +89,9 @@ def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tupl
         if in_series and not redundant:
             error = error + _series_error(in_series)
         suspicion = np.zeros(len(beta))
-        for mode in (*in_series, *redundant):
-            has_no_plane = (mode.route == Route.SAMPLED) & (safety.method.name != "sampling")
-            suspicion[has_no_plane & (mode.beta < beta + 1)] = _UNEXPLAINED
+        for mode in (*in_series, *redundant) if safety.method.name != "sampling" else ():
+            has_no_plane = np.flatnonzero(mode.route == Route.SAMPLED.value)
+            suspicion[has_no_plane[mode.beta[has_no_plane] < beta[has_no_plane] + 1]] = _UNEXPLAINED
         for mode in redundant if safety.method.name != "sampling" else ():
             beyond = np.where(mode.route == Route.PLANE, 0, np.clip(beta - mode.beta, 0, 3))
             bent = np.abs(mode.error) * (1 + beyond / 2) + _DRIFT * beyond

@@ -145,9 +145,11 @@ class Profiles(Record):
 def _cumulative(pf: Array, beta: Array, years: int) -> Array:
     """1 - the product of (1 - pf), in logarithms so that neither a tiny pf nor one near 1 loses its digits."""
     with np.errstate(all="ignore"):
-        log_safe = np.log1p(-pf)
-        log_safe[beta < 0] = log_ndtr(beta[beta < 0])
-        return 0 - np.expm1(log_safe.reshape(-1, years).cumsum(axis=1).ravel())
+        values, likely = np.negative(pf), np.flatnonzero(beta < 0)
+        np.log1p(values, out=values)[likely] = log_ndtr(beta[likely])
+        by_bridge = values.reshape(-1, years)
+        np.cumsum(by_bridge, axis=1, out=by_bridge)
+        return np.subtract(0, np.expm1(values, out=values), out=values)
 
 
 def ages(life: Lifecycle, component: int, bridges: Array, numbers: Array) -> Array:

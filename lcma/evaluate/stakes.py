@@ -6,7 +6,7 @@ fails than it is on average. It is averaged over the failures alone, so that pf 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -75,7 +75,7 @@ class Consequences:
     def of_bridge(self, cases: Cases) -> Stakes:
         failure = None if self.safety.system is None else self.safety.over_modes
         *direct, indirect = self._means([*self._direct, self._indirect], failure, cases)
-        return Stakes(np.sum(direct, axis=0), indirect)
+        return Stakes(reduce(np.add, direct), indirect)
 
     def of_components(self, cases: Cases) -> Array:
         """Each component's cost when it fails, (components, cases)."""

@@ -19,7 +19,7 @@ from lcma.evaluate.timeline import plan_of
 from lcma.model.fleet import Fleet
 from lcma.model.model import Model
 from lcma.results.overview import UNTREATED
-from lcma.results.schema import intermediate, texts
+from lcma.results.schema import intermediate, sorted_by, texts
 
 CASES = intermediate("cases", "The cases that a shard offers to the check.")
 ESTIMATES = intermediate("estimates", "The errors that are estimated to reach the tolerance.")
@@ -101,6 +101,7 @@ def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd
     worst_years, sizes = tracks.worst
     side, part, track = np.nonzero(sizes >= TOLERANCE)
     year = worst_years[side, part, track]
+    is_off = np.array([tracks.errors >= TOLERANCE, tracks.errors <= -TOLERANCE])
     names = np.array([*fleet.model.names, None], object)
     assert names[OF_SYSTEM] is None
     columns = {
@@ -109,9 +110,9 @@ def estimated_errors(fleet: Fleet, labels: dict[str, str], tracks: Tracks) -> pd
         "component": texts(names[doubt.parts], part),
         "beta": doubt.betas[part, track * years + year],
         "difference": doubt.errors[part, track * years + year],
-        "years": np.count_nonzero(tracks.errors[part, track] * _SIDES[side, None] >= TOLERANCE, axis=-1),
+        "years": np.count_nonzero(is_off[side, part, track], axis=-1),
     }
-    return pd.DataFrame(columns).assign(**labels)
+    return pd.DataFrame(columns | {name: texts([label], 0 * year) for name, label in labels.items()}, copy=False)
 
 
 def _decisive(tracks: Tracks, is_untreated: bool, limit: Limit | None) -> list[_Pick]:
@@ -173,7 +174,7 @@ def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
 
 def chosen(candidates: pd.DataFrame, most: int) -> pd.DataFrame:
     """The candidates to sample. Policies that have done the same to a bridge share a case, which counts once."""
-    ranked = candidates.sort_values(["rank", "bridge", "scenario", "year", "policy", "steps"], kind="stable")
+    ranked = sorted_by(candidates, ["rank", "bridge", "scenario", "year", "policy", "steps"])
     decisive = ranked[ranked["case"].isin(DECISIVE)].drop_duplicates(["case", "policy"])
     decisive = decisive.assign(order=decisive["case"].map(DECISIVE.index)).sort_values(
         ["order", "policy"], kind="stable"

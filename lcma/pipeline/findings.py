@@ -29,7 +29,7 @@ def findings(
     of_method = _of_modes(life, found, solved) if passage is None else _of_paths(life, passage)
     for holds, kind, message in [*_causes(life, found, limit), *of_method]:
         by_bridge = holds.reshape(len(life.fleet), -1)
-        for bridge in np.flatnonzero(by_bridge.any(axis=1)):
+        for bridge in np.flatnonzero(by_bridge.any(axis=1)) if holds.any() else ():
             first, *later = np.flatnonzero(by_bridge[bridge])
             when = f"in year {first} and {len(later)} later years" if later else f"in year {first}"
             yield Finding(int(bridge), int(first), kind, message.replace("{when}", when))
@@ -90,4 +90,4 @@ def _of_modes(life: Lifecycle, found: Profiles, solved: Solved) -> Iterator[_Cau
     elif solved:
         method = life.method.name.upper()
         message = f"{method} has no answer for a mode {{when}} (a corner or a jump), so it was sampled."
-        yield np.any([mode.route == Route.SAMPLED for mode in solved], axis=0), "sampled", message
+        yield np.any([mode.route == Route.SAMPLED.value for mode in solved], axis=0), "sampled", message

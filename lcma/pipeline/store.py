@@ -58,13 +58,11 @@ class Stored:
     path: Path
 
     def write(self, output: Output, is_compact: bool = True) -> None:
-        """Published tables are always compact."""
         names = [table.name for table in output]
         while output:
             table, frame = output.popitem()
             metadata = {} if output else {b"lcma.tables": json.dumps(names).encode()}
-            is_own_compact = is_compact or not table.is_intermediate
-            write = partial(write_table, table, pieces(frame), metadata=metadata, is_compact=is_own_compact)
+            write = partial(write_table, table, pieces(frame), metadata=metadata, is_compact=is_compact)
             write_atomically(self._file(table.name, names), write)
 
     def _file(self, name: str, names: list[str]) -> Path:

@@ -6,9 +6,9 @@ since fresh memory and formulas that are not yet worked out would take a sixth o
 and all of them end with the run, however that ends.
 """
 
+import ast
 import atexit
 import gc
-import json
 import os
 import selectors
 import shutil
@@ -65,7 +65,7 @@ def _started(script: Path) -> subprocess.Popen[bytes] | None:
             pass_fds=[listener.fileno()],
             env=_ALLOCATOR | os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS},
         )
-        os.environ[ADDRESS] = json.dumps([str(path), os.getsid(0), sys.executable, str(script)])
+        os.environ[ADDRESS] = "\n".join([str(path), str(os.getsid(0)), sys.executable, str(script)])
         atexit.register(_stop, process, path.parent)
         return process
     return None
@@ -75,6 +75,7 @@ def _stop(process: subprocess.Popen[bytes], folder: Path) -> None:
     process.terminate()
     process.communicate()
     shutil.rmtree(folder, ignore_errors=True)
+    gc.freeze()  # this process is ending, and its last collections would go through all the libraries
 
 
 @dataclass(eq=False)
@@ -93,21 +94,24 @@ class Server:
         self.listener, self.events = socket.socket(fileno=descriptor), selectors.DefaultSelector()
         self.workers: list[_Worker] = []
 
-    def serve(self) -> None:
+    def serve(self) -> int:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the jobs get Ctrl-C themselves
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         try:
             self.events.register(sys.stdin, selectors.EVENT_READ)
             for name in _AT_ONCE:
                 if self.events.select(0):
-                    return
+                    return 0
                 _load(name)
             self.events.register(self.listener, selectors.EVENT_READ)
             self._loop(list(_WHEN_IDLE))
+        except SystemExit:  # the caller ends the process, without tearing the libraries down
+            pass
         finally:
             for worker in self.workers:
                 os.kill(worker.pid, signal.SIGTERM)
             shutil.rmtree(Path(self.listener.getsockname()).parent, ignore_errors=True)
+        return 0
 
     def _loop(self, later: list[str]) -> None:
         while True:
@@ -200,7 +204,7 @@ def _work(line: socket.socket) -> NoReturn:
         os.dup2(nothing, 0)
         while streams := socket.recv_fds(line, 1, 2)[1]:
             with line.makefile("rb") as file:
-                status = _run(json.loads(file.readline()), streams)
+                status = _run(ast.literal_eval(file.readline().decode()), streams)
             for number in (1, 2):  # whoever reads the command's output waits for it to close
                 os.dup2(nothing, number)
             line.sendall(bytes([status]) + (_AGAIN if status == 0 and can_take_another() else b""))

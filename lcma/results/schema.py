@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lcma.arrays import Array, blocks
 from lcma.errors import suggest
@@ -100,6 +101,12 @@ def intermediate(name: str, description: str) -> Table:
 class Tables(Protocol):
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         """A table, or its rows for some bridges. One that is not there has no rows."""
+
+
+def sorted_by(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """As a stable `sort_values`, which would make a Python string of every text."""
+    by = pa.table({name: pa.array(rows[name]) for name in names}).combine_chunks()
+    return rows.take(pc.sort_indices(by, [(name, "ascending") for name in names]).to_numpy()).reset_index(drop=True)
 
 
 def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:

@@ -1,10 +1,13 @@
 """The long run: python -m tests.differential --studies 500."""
 
 import argparse
+import multiprocessing
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+
+from lcma.pipeline import shards
 
 from .generator.studies import random_study
 from .lives import trial as lives
@@ -20,12 +23,15 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--jobs", type=int, default=1, help="how many processes to use")
     parser.add_argument("--show", type=int, metavar="SEED", help="print this seed's study as YAML, and stop")
     parser.add_argument("--lives", action="store_true", help="try studies of first passage and evidence instead")
+    parser.add_argument("--compiled", action="store_true", help="use machine code, as a large study does")
     options = parser.parse_args(arguments)
     if options.show is not None:
         print(as_yaml((lives.random_study if options.lives else random_study)(options.show)), end="")
         return 0
     if options.studies < 1 or options.jobs < 1:
         parser.error("--studies and --jobs must be at least 1")
+    if options.compiled:
+        shards._WORTH_COMPILING = 0
 
     seeds = range(options.first, options.first + options.studies)
     verdicts = {}
@@ -48,7 +54,7 @@ def _verdicts(trial: Callable[[int], Verdict], seeds: range, jobs: int) -> Itera
     if jobs == 1:
         yield from map(trial, seeds)
         return
-    with ProcessPoolExecutor(jobs) as pool:
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("fork")) as pool:
         yield from pool.map(trial, seeds)
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import lcma
 from lcma.pipeline import folder
-from tests.workflow.commands import LCMA, SNAKEMAKE, STUDY, assert_same_tables, call, lcma_run, rules, shown
+from tests.workflow.commands import LCMA, SNAKEMAKE, STUDY, TINY, assert_same_tables, call, lcma_run, rules, shown
 
 HEAVIER = STUDY.replace("mean: 5 *", "mean: 5.1 *").replace("  fund: {kind: budget, annual: 120, years: 3}\n", "")
 
@@ -129,3 +129,26 @@ def test_a_killed_run_leaves_no_process_behind(finished):
     while processes_of(marker) and time.monotonic() < deadline:
         time.sleep(0.1)
     assert processes_of(marker) == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="there are workers only on Linux")
+def test_a_worker_takes_further_jobs_unless_it_has_run_the_users_code(tmp_path):
+    """A spy notes the process of every job, and the user's file that of every import."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "def spy(event, args):\n"
+        "    if event == 'open' and str(args[0]).endswith('.log'):\n"
+        f"        with open({str(tmp_path / 'jobs')!r}, 'a') as file: print(os.getpid(), file=file)\n"
+        "if '--serve' in sys.argv: sys.addaudithook(spy)\n"
+    )
+    (tmp_path / "own.py").write_text(
+        f"import os\nwith open({str(tmp_path / 'imports')!r}, 'a') as file: print(os.getpid(), file=file)\n"
+        "def same(r): return r\n"
+    )
+    part = "{variables: {r: {dist: normal, mean: 3, std: 1}}, limit_state: same(r)}"
+    (tmp_path / "s.yaml").write_text(TINY.replace("{limit_state: 1}", part))
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert rules(lcma_run(tmp_path / "s.yaml", tmp_path / "out", "--functions", tmp_path / "own.py", env=environment))
+    jobs, imports = ((tmp_path / name).read_text().split() for name in ("jobs", "imports"))
+    assert len(set(jobs)) < len(jobs)
+    assert len(set(imports)) == len(imports) > 3

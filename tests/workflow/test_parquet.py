@@ -1,5 +1,7 @@
 """The long tables that lcma encodes itself, against the same ones as Arrow writes them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow.dataset as ds
@@ -52,11 +54,12 @@ def part(count, seed):
     later=st.lists(st.integers(0, 20), max_size=3),
     digits=st.sampled_from([5, 16]),
     is_compact=st.booleans(),
+    table=st.sampled_from([TABLE, replace(TABLE, name="_intermediate")]),
 )
-def test_a_long_table_reads_as_if_arrow_had_written_it(tmp_path_factory, first, later, digits, is_compact):
+def test_a_long_table_reads_as_if_arrow_had_written_it(tmp_path_factory, first, later, digits, is_compact, table):
     ours, theirs = (tmp_path_factory.mktemp("parquet") / name for name in ("ours", "theirs"))
     parts = [shortened(part(count, seed), digits) for seed, count in enumerate([first, *later])]
-    write.write_table(TABLE, parts, ours, {b"key": b"value"}, is_compact)
+    write.write_table(table, parts, ours, {b"key": b"value"}, is_compact)
     write.write_arrow(map(TABLE.to_arrow, parts), theirs, {b"key": b"value"})
     assert pq.read_metadata(ours).created_by.startswith("lcma")
     found, expected = pq.read_table(ours), pq.read_table(theirs)

@@ -53,6 +53,11 @@ class Encoder:
         return lambda rows: encode(values[rows])
 
     def _of_texts(self, codes: Array, texts: Array) -> Chunk:
+        if len(texts) == 1 and not codes.any():
+            return _one_text(self, texts[0], len(codes))
+        return self._of_any_texts(codes, texts)
+
+    def _of_any_texts(self, codes: Array, texts: Array) -> Chunk:
         is_known, codes = _known(codes, codes >= 0)
         if not len(codes):
             return _nulls(self, len(is_known))
@@ -121,6 +126,11 @@ class Encoder:
 @lru_cache(maxsize=64)
 def _nulls(encoder: Encoder, rows: int) -> Chunk:
     return encoder._chunk(np.zeros(rows, bool), b"", Encoding.PLAIN)
+
+
+@lru_cache(maxsize=64)
+def _one_text(encoder: Encoder, text: bytes, rows: int) -> Chunk:
+    return encoder._of_any_texts(np.zeros(rows, np.int8), np.array([text], object))
 
 
 @lru_cache

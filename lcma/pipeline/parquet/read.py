@@ -36,9 +36,8 @@ def _rows(file: pq.ParquetFile, group: int, rows: np.ndarray, schema: pa.Schema)
     described = file.metadata.row_group(group)
     chunks = map(described.column, range(described.num_columns))
     empty = {own.path_in_schema for own in chunks if own.statistics and own.statistics.null_count == described.num_rows}
-    found = file.read_row_group(group, [name for name in schema.names if name not in empty], use_threads=False).take(
-        rows
-    )
+    names = [name for name in schema.names if name not in empty]
+    found = next(file.iter_batches(int(rows[-1]) + 1, [group], names, use_threads=False)).take(rows)
     columns = [pa.nulls(len(rows), own.type) if own.name in empty else found[own.name] for own in schema]
     return pa.Table.from_arrays(columns, schema=schema)
 

@@ -20,6 +20,7 @@ from lcma.pipeline.parquet.packing import ROW_GROUP, SEARCHED, Packing, compress
 from lcma.results.schema import Table
 
 _LONG = 10_000  # rows
+_QUICK = -4  # a level of compression that takes little over half the time of 1, and a tenth more room
 _READ_WHOLE = 1_000_000  # rows in a group, which a reader then need not join
 
 
@@ -30,8 +31,8 @@ def write_table(
     metadata: Mapping[bytes, bytes] | None = None,
     is_compact: bool = True,
 ) -> None:
-    """The parts follow one another in the file, and have the first one's columns. Unless the file `is_compact`, it is
-    made to be read whole and at once, and floats that would lose only a third of their bytes are not compressed."""
+    """The parts follow one another in the file, and have the first one's columns. Unless the file `is_compact`, time
+    counts for more than room."""
     remaining = iter(parts)
     first = next(remaining)
     types = [type_of(column) for _, column in first.items()]
@@ -42,13 +43,15 @@ def write_table(
         str(name): packing_of(column.to_numpy()) if kind is layout.Type.DOUBLE else Packing.DICTIONARY
         for (name, column), kind in zip(first.items(), types, strict=True)
     }
+    is_scratch = table.is_intermediate and not is_compact  # then floats, which shrink by only a third, stay as they are
+    of_floats = compression_level(packings.values()) if is_compact else None if is_scratch else _QUICK
     encoders = []
     for (name, packing), kind in zip(packings.items(), types, strict=True):
         assert kind is not None
-        level = compression_level(packings.values()) if is_compact or not packing.is_apart else None
+        level = of_floats if packing.is_apart else compression_level(packings.values())
         encoders.append(Encoder(layout.Field(name, kind), packing, level))
     schema = _with_metadata(table.to_arrow(first[:0]).schema, metadata)
-    _by_encoders(chain([first], remaining), encoders, path, schema, ROW_GROUP if is_compact else _READ_WHOLE)
+    _by_encoders(chain([first], remaining), encoders, path, schema, _READ_WHOLE if is_scratch else ROW_GROUP)
 
 
 def write_arrow(parts: Iterable[pa.Table], path: Path, metadata: Mapping[bytes, bytes] | None = None) -> None:

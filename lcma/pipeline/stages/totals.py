@@ -3,28 +3,20 @@
 from collections.abc import Iterator
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from lcma.pipeline.stages.costs import BETAS, RECOUNTED, SUMS
 from lcma.results import tables
-from lcma.results.schema import Tables
+from lcma.results.schema import Tables, sorted_by
 from lcma.tasks import OWN_WARNINGS, Output, Stage
 
 _BY = ["scenario", "policy", "year"]
 
 
 def run(notes: tuple[str, ...], doubts: tuple[str, ...], shards: Tables, warned: Tables) -> Output:
-    found = _in_order(warned.read(OWN_WARNINGS), ["scenario", "policy", "bridge"])
+    found = sorted_by(warned.read(OWN_WARNINGS), ["scenario", "policy", "bridge"])
     of_input = tables.WARNINGS.frame({"kind": "suspect input", "message": list(doubts)})
     noted = tables.WARNINGS.frame({"kind": "note", "message": [*_recounted(shards), *notes]})
     return {tables.WARNINGS: tables.WARNINGS.stacked([found, of_input, noted]), tables.TOTALS: lambda: _totals(shards)}
-
-
-def _in_order(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """As a stable `sort_values`, which would make a Python string of every text."""
-    by = pa.table({name: pa.array(rows[name]) for name in names}).combine_chunks()
-    return rows.take(pc.sort_indices(by, [(name, "ascending") for name in names]).to_numpy()).reset_index(drop=True)
 
 
 def _recounted(shards: Tables) -> Iterator[str]:
