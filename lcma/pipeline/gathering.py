@@ -1,6 +1,7 @@
 """Put the shards' parts of a table together, for a user of the library."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
@@ -30,15 +31,20 @@ class Gatherer:
         if parts[0].dtype not in (np.dtype(np.float64), np.dtype(np.int64)):
             return pd.concat(parts, ignore_index=True)
         arrays = [part.to_numpy() for part in parts]
-        single = np.broadcast_to(arrays[0][0], sum(map(len, arrays)))
-        if _consists_of(single, arrays):
-            column = pd.Series(single, copy=False)
-        elif (known := next((own for own in self._known if _consists_of(own.to_numpy(), arrays)), None)) is not None:
-            return known
-        else:
-            column = pd.Series(np.concatenate(arrays), copy=False)
-        self._known.append(column)  # while this holds it too, pandas never writes to it
-        return column
+        if _consists_of(np.broadcast_to(arrays[0][0], sum(map(len, arrays))), arrays):
+            return _constant(arrays[0][:1].tobytes(), arrays[0].dtype, sum(map(len, arrays)))
+        for known in self._known:
+            if _consists_of(known.to_numpy(), arrays):
+                return known
+        self._known.append(pd.Series(np.concatenate(arrays), copy=False))
+        return self._known[-1]
+
+
+@cache
+def _constant(value: bytes, dtype: np.dtype, count: int) -> pd.Series:
+    """It is kept for good. Pandas copies a column only while another holds it too, and this one cannot be written
+    to."""
+    return pd.Series(np.broadcast_to(np.frombuffer(value, dtype), count), copy=False)
 
 
 def _consists_of(whole: Array, parts: list[Array]) -> bool:

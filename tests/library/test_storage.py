@@ -1,5 +1,8 @@
 """How tables are kept: their digits, their shared null columns, and their text on disk."""
 
+import gc
+import pickle
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -57,6 +60,22 @@ def test_writing_to_one_null_column_leaves_the_others(monkeypatch):
     system.iloc[1, system.columns.get_loc("availability")] = 0.5
     system.fillna({"survivor": 2.0}, inplace=True)
     assert system[["hazard", "availability", "survivor", "failure_rate"]].count().tolist() == [1, 1, 28, 0]
+
+
+@pytest.mark.parametrize("is_pickled", [False, True])
+def test_every_column_of_every_table_can_be_written_to_alone(monkeypatch, is_pickled):
+    monkeypatch.setattr(shards, "_SHARD", 10)
+    results = lcma.analyze(study())
+    results = pickle.loads(pickle.dumps(results)) if is_pickled else results
+    frames = [results.system, results.components, results.modes]
+    expected = [frame.copy() for frame in frames]
+    del results
+    gc.collect()
+    for frame, own in zip(frames, expected, strict=True):
+        for number, name in enumerate(frame.select_dtypes("number")):
+            frame.loc[1, name] = own.loc[1, name] = 1000 + number
+    for frame, own in zip(frames, expected, strict=True):
+        pd.testing.assert_frame_equal(frame, own)
 
 
 def test_coded_text_in_pieces_is_plain_text_on_disk(tmp_path):
