@@ -25,14 +25,14 @@ def import_lcma() -> None:
 
 def by_worker(output: str, log: str) -> int | None:
     """The exit status. None if the run has no workers for this job: one of a cluster has a session of its own."""
-    path, *owner = os.environ.get("LCMA_WORKER_ADDRESS", "").split("\n")
-    if owner != [str(os.getsid(0)), sys.executable, SCRIPT]:
+    address, owner = os.environ.get("LCMA_WORKER_ADDRESS", ""), f"{os.getsid(0)}:{sys.executable}:{SCRIPT}:"
+    if not address.startswith(owner):
         return None
     request = {"output": output, "log": log, "folder": os.getcwd(), "environment": dict(os.environ)}
     streams = b"".join(number.to_bytes(4, sys.byteorder) for number in (1, 2))
     server = _socket.socket(_socket.AF_UNIX)
     try:
-        server.connect(path)
+        server.connect(address.removeprefix(owner))
         server.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
         server.sendall(ascii(request).encode() + b"\n")
     except OSError:

@@ -65,7 +65,7 @@ def _started(script: Path) -> subprocess.Popen[bytes] | None:
             pass_fds=[listener.fileno()],
             env=_ALLOCATOR | os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS},
         )
-        os.environ[ADDRESS] = "\n".join([str(path), str(os.getsid(0)), sys.executable, str(script)])
+        os.environ[ADDRESS] = f"{os.getsid(0)}:{sys.executable}:{script}:{path}"
         atexit.register(_stop, process, path.parent)
         return process
     return None

@@ -35,23 +35,23 @@ def write_table(
     counts for more than room."""
     remaining = iter(parts)
     first = next(remaining)
-    types = [type_of(column) for _, column in first.items()]
-    if len(first) < _LONG or None in types:
+    types = {name: type_of(column) for name, column in first.items()}
+    fields = [layout.Field(name, kind) for name, kind in types.items() if isinstance(name, str) and kind is not None]
+    if len(first) < _LONG or len(fields) < len(first.columns):
         write_arrow(map(table.to_arrow, chain([first], remaining)), path, metadata)
         return
     packings = {
-        str(name): packing_of(column.to_numpy()) if kind is layout.Type.DOUBLE else Packing.DICTIONARY
-        for (name, column), kind in zip(first.items(), types, strict=True)
+        field: packing_of(first[field.name].to_numpy()) if field.type is layout.Type.DOUBLE else Packing.DICTIONARY
+        for field in fields
     }
-    is_scratch = table.is_intermediate and not is_compact  # then floats, which shrink by only a third, stay as they are
-    of_floats = compression_level(packings.values()) if is_compact else None if is_scratch else _QUICK
-    encoders = []
-    for (name, packing), kind in zip(packings.items(), types, strict=True):
-        assert kind is not None
-        level = of_floats if packing.is_apart else compression_level(packings.values())
-        encoders.append(Encoder(layout.Field(name, kind), packing, level))
+    level = compression_level(packings.values())
+    of_floats: int | None = level if is_compact else _QUICK
+    row_group = ROW_GROUP
+    if table.is_intermediate and not is_compact:  # its floats would shrink by only a third
+        of_floats, row_group = None, _READ_WHOLE
+    encoders = [Encoder(field, own, of_floats if own.is_apart else level) for field, own in packings.items()]
     schema = _with_metadata(table.to_arrow(first[:0]).schema, metadata)
-    _by_encoders(chain([first], remaining), encoders, path, schema, _READ_WHOLE if is_scratch else ROW_GROUP)
+    _by_encoders(chain([first], remaining), encoders, path, schema, row_group)
 
 
 def write_arrow(parts: Iterable[pa.Table], path: Path, metadata: Mapping[bytes, bytes] | None = None) -> None:
