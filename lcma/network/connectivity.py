@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
 
 from lcma.arrays import Array
 from lcma.errors import StudyError
@@ -95,6 +94,8 @@ def _diagram(
 
 def _sweep(edges: list[Edge], onward: list[list[int]]) -> list[int]:
     """An order of the bridges that keeps few nodes half decided: the best of several breadth-first sweeps."""
+    from scipy.sparse.csgraph import breadth_first_order  # slow to import, and few studies need it
+
     count = len(onward)
     tail, head = np.array([edge[:2] for edge in edges]).T
     pairs = [edge[:2] for edge in edges] + [(node, other) for node, nodes in enumerate(onward) for other in nodes]

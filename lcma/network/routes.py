@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from lcma.arrays import Array
 
@@ -14,6 +13,8 @@ def adjacency(tail: Array, head: Array, count: int) -> csr_array:
 
 def strong_parts(tail: Array, head: Array, count: int) -> tuple[Array, csr_array]:
     """Each node's part, within which all nodes reach each other, and the graph of the links between parts."""
+    from scipy.sparse.csgraph import connected_components  # slow to import, and few studies need it
+
     parts, part = connected_components(adjacency(tail, head, count), connection="strong")
     between = part[tail] != part[head]
     return part, adjacency(part[tail[between]], part[head[between]], parts)
@@ -21,6 +22,8 @@ def strong_parts(tail: Array, head: Array, count: int) -> tuple[Array, csr_array
 
 def reached(graph: csr_array, start: int) -> Array:
     """Whether each node can be reached from `start`."""
+    from scipy.sparse.csgraph import breadth_first_order  # slow to import, and few studies need it
+
     mask = np.zeros(graph.shape[0], bool)
     mask[breadth_first_order(graph, start, return_predecessors=False)] = True
     return mask

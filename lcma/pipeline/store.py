@@ -77,6 +77,6 @@ class Stored:
         if table.name not in self.files:
             return table.frame()
         if bridges is not None:
-            return rows_of(self.files[table.name], sorted(bridges))
+            return rows_of(self.files[table.name], sorted(bridges), table.unneeded)
         with pq.ParquetFile(self.files[table.name]) as file:
             return file.read(use_threads=False).to_pandas(use_threads=False, split_blocks=True)

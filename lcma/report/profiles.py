@@ -171,7 +171,9 @@ def spending(view: Overview, bridges: list[str]) -> Profile:
 def parts(view: Overview, bridges: list[str]) -> list[Profile]:
     """Components, their importance, their failure modes, and the variables that drive the weakest modes."""
     about = view.about
-    components = _Long(view.rows_of("components", bridges), view, "component")
+    factors = {"reliability_importance": "reliability", "risk_importance": "risk", "hazard_importance": "hazard"}
+    shown = ["beta", "availability", "importance", *factors]
+    components = _Long(view.rows_of("components", bridges, shown), view, "component")
 
     def of_components(column: str, panel: Panel, kind: Kind = "line") -> Curves:
         curves = _several(components.curves(column, panel, kind))
@@ -181,7 +183,6 @@ def parts(view: Overview, bridges: list[str]) -> list[Profile]:
         ratings = of_components("availability", Panel(axis("availability", about)))
         return [Profile("components", "Components", [ratings], of_policy=True)]
     lines = [of_components(column, Panel(axis(column, about))) for column in ("beta", "availability")]
-    factors = {"reliability_importance": "reliability", "risk_importance": "risk", "hazard_importance": "hazard"}
     if components.frame["availability"].notna().any():
         lifetimes = components.frame["availability"].notna().groupby(components.frame["bridge"]).transform("any")
         components.frame = components.frame.assign(importance=components.frame["importance"].where(lifetimes))
@@ -190,7 +191,7 @@ def parts(view: Overview, bridges: list[str]) -> list[Profile]:
         _unequal(of_components(column, Panel("Importance", title=f"For {title}"), "area"))
         for column, title in factors.items()
     ]
-    modes = _Long(view.rows_of("modes", bridges), view, "component", "mode")
+    modes = _Long(view.rows_of("modes", bridges, ["beta"]), view, "component", "mode")
     betas = modes.curves("beta", Panel(axis("beta", about)))
     split = betas.keys.assign(split=betas.keys.duplicated([*_CASE, "component"])).groupby(_CASE)["split"]
     several = _rows(betas, np.flatnonzero(split.transform("any")))
@@ -212,7 +213,7 @@ def _variables(view: Overview, bridges: list[str], betas: Curves) -> Curves:
     """Of modes that are alike, such as those of equal girders, one speaks for all."""
     modes = betas.keys.assign(lowest=np.nanmin(betas.values, axis=1).round(6)).drop_duplicates([*_CASE, "lowest"])
     weakest = modes[_ranks(modes, -modes["lowest"].to_numpy(), _CASE) < _MODES].sort_values("lowest", kind="stable")
-    rows = weakest.merge(view.rows_of("variables", bridges), on=[*_CASE, "component", "mode"])
+    rows = weakest.merge(view.rows_of("variables", bridges, ["share"]), on=[*_CASE, "component", "mode"])
     long = _Long(rows.assign(title=_mode_names(rows)), view, "title", "variable")
     curves = long.curves("share", Panel("Share of the variance"), "area")
     return _named(curves, curves.keys["variable"])

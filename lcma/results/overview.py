@@ -93,9 +93,10 @@ class Overview:
         whose = "" if rows["expected_loss"].notna().all() else ", where lives are followed,"
         return f"risk{whose} is the expected loss at first failure"
 
-    def rows_of(self, name: str, bridges: Sequence[str]) -> pd.DataFrame:
-        """Some bridges' rows of a table of any size."""
-        return self.results.read(published(name), bridges)
+    def rows_of(self, name: str, bridges: Sequence[str], numbers: Sequence[str] | None = None) -> pd.DataFrame:
+        """Some bridges' rows of a table of any size. It may lack the columns of floats that are not among `numbers`."""
+        table = published(name)
+        return self.results.read(table if numbers is None else table.for_reading(numbers), bridges)
 
     def steps_of(self, bridge: str) -> pd.DataFrame:
         """Its rows of `schedule`, which under an asset plan is as long as the yearly tables."""

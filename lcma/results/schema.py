@@ -1,7 +1,7 @@
 """What a table is: its columns, each with a type, a unit and a description."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal, Protocol
 
@@ -52,6 +52,13 @@ class Table:
     """Whether it has further columns that depend on the study."""
     is_always_written: bool = field(default=False, compare=False)
     """Even if it has no rows."""
+    unneeded: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """Columns that a reader of single bridges may leave out."""
+
+    def for_reading(self, numbers: Collection[str]) -> "Table":
+        """For a caller who needs only these of its columns of floats."""
+        floats = {column.name for column in self.columns if column.dtype == "float"}
+        return replace(self, unneeded=frozenset(floats.difference(numbers)))
 
     @property
     def is_intermediate(self) -> bool:

@@ -78,6 +78,7 @@ def test_readers_that_skip_row_groups_miss_no_bridge(tmp_path):
     expected = whole[whole["bridge"].isin(wanted)].reset_index(drop=True)
     pd.testing.assert_frame_equal(rows_of(path, wanted), expected)
     pd.testing.assert_frame_equal(pd.read_parquet(path, filters=[("bridge", "in", wanted)]), expected)
+    pd.testing.assert_frame_equal(rows_of(path, wanted, {"smooth"}), expected.drop(columns="smooth"))
     (file,) = ds.dataset(path).get_fragments()
     assert len(file.split_by_row_group(ds.field("bridge") == whole["bridge"].iloc[-1])) == 1
     assert list(rows_of(path, ["absent"]).dtypes) == list(whole.dtypes)

@@ -1,6 +1,7 @@
 """Read single bridges out of a long table."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,13 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 
-def rows_of(path: Path, bridges: list[str]) -> pd.DataFrame:
+def rows_of(path: Path, bridges: list[str], unneeded: Collection[str] = ()) -> pd.DataFrame:
     """Read only the row groups that can hold these bridges, which are in order, and spell out only their text."""
     metadata = pq.read_metadata(path)
-    schema = metadata.schema.to_arrow_schema()
+    stored = metadata.schema.to_arrow_schema()
+    schema = pa.schema([field for field in stored if field.name not in unneeded])
     texts = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
-    parts, column = [], schema.names.index("bridge")
+    parts, column = [], stored.names.index("bridge")
     with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts) as file:
         for group in range(file.num_row_groups):
             span = metadata.row_group(group).column(column).statistics

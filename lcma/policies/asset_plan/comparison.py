@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from lcma.wording import percent
+
 _WIDE_GAP = 0.05
 _LITTLE_SPENT = 0.5
 
@@ -47,9 +49,9 @@ def warnings(rows: pd.DataFrame, targets: pd.DataFrame, first_year: int) -> Iter
 def merging_notes(merged: pd.DataFrame) -> Iterator[dict[str, object]]:
     for share, change in merged.itertuples(index=False):
         message = (
-            f"The bridges decay at too many different paces to plan each with its own. So {share:.0%} of the deck area "
-            f"takes the nearest common pace, which differs by {np.expm1(change):.0%} on average. The plan's forecast, "
-            "bound and gap are those of these paces."
+            f"The bridges decay at too many different paces to plan each with its own. So {percent(share)} of the "
+            f"deck area takes the nearest common pace, which differs by {percent(np.expm1(change))} on average. "
+            "The plan's forecast, bound and gap are those of these paces."
         )
         yield {"kind": "note", "message": message}
 
