@@ -89,10 +89,12 @@ def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tupl
         if in_series and not redundant:
             error = error + _series_error(in_series)
         suspicion = np.zeros(len(beta))
-        for mode in (*in_series, *redundant) if safety.method.name != "sampling" else ():
+        if safety.method.name == "sampling":
+            return error, suspicion
+        for mode in (*in_series, *redundant):
             has_no_plane = np.flatnonzero(mode.route == Route.SAMPLED.value)
             suspicion[has_no_plane[mode.beta[has_no_plane] < beta[has_no_plane] + 1]] = _UNEXPLAINED
-        for mode in redundant if safety.method.name != "sampling" else ():
+        for mode in redundant:
             beyond = np.where(mode.route == Route.PLANE, 0, np.clip(beta - mode.beta, 0, 3))
             bent = np.abs(mode.error) * (1 + beyond / 2) + _DRIFT * beyond
             overtaken = np.clip(

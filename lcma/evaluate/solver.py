@@ -125,8 +125,8 @@ class Solver:
 
     def problems(self, bridges: Array, numbers: Array) -> tuple[Problems, Array | None]:
         """The problems, and the pseudo-inverse of their mixing."""
-        pairs = self.states.inputs(self.written.inputs, bridges, numbers) if self.written.pairs else {}
-        root, inverse = self.written.mixing(pairs)
+        inputs = self.states.inputs(self.written.inputs, bridges, numbers) if self.written.pairs else {}
+        root, inverse = self.written.mixing(inputs)
         return Problems(self.limit_state, self._fixed(bridges, numbers), len(bridges), root), inverse
 
     def _fixed(self, bridges: Array, numbers: Array) -> list[Array]:

@@ -81,7 +81,7 @@ def offered(fleet: Fleet, labels: dict[str, str], tracks: Tracks, limit: Limit |
     for pick in picks:
         last_year = pick.year - 1 if pick.kind.endswith("repair") else pick.year  # what triggers a repair is before it
         own = [(int(years[i]), actions[i]) for i in steps_of.get(pick.track, ()) if years[i] <= last_year]
-        steps.append(json.dumps(own) if own else "[]")
+        steps.append(json.dumps(own))
     columns = {
         "case": [pick.kind for pick in picks],
         "rank": [pick.rank for pick in picks],
