@@ -11,6 +11,9 @@ if ! command -v chromium >/dev/null && [ "$(id -u)" = 0 ] && command -v apt-get 
 fi
 
 export OMP_NUM_THREADS=1
+# Bytecode is made for the modules that are imported, once, and not for every module of every library.
+export PIP_COMPILE=0
+unset PYTHONDONTWRITEBYTECODE
 options=(--quiet --numprocesses logical --maxprocesses 4 --dist loadgroup --no-loadscope-reorder)
 
 # pyenv puts a python3.13 on the PATH that fails unless that version is selected, so being there is not enough.

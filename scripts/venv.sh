@@ -21,5 +21,7 @@ for pins in requirements.txt ${EXTRA:-}; do
 done
 if [ ! -x "$venv/bin/lcma" ]; then
     "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-deps --editable "$root"
+    # pip leaves this to the first import, but where Python may not write bytecode every job would do it again.
+    "$venv/bin/python" -m compileall -q "$root/lcma" || true
 fi
 PATH=$venv/bin:$PATH VIRTUAL_ENV=$venv exec "$@"

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from lcma.arrays import Array
+from lcma.condition.product import product
 
 _NEGLIGIBLE = 1e-13  # a chance that is not worth a matrix's entry
 
@@ -50,9 +51,9 @@ class YearOfDecay:
         factors, together = self._matrices
         mean = values
         for factor in reversed(factors):
-            mean = factor @ mean
+            mean = product(factor, mean)
         if together is not None:
-            mean += together @ values
+            mean += product(together, values)
         return mean
 
     def advanced(self, chances: Array) -> Array:
@@ -60,9 +61,9 @@ class YearOfDecay:
         factors, together = self._transposed
         result = chances
         for factor in factors:
-            result = factor @ result
+            result = product(factor, result)
         if together is not None:
-            result += together @ chances
+            result += product(together, chances)
         return result
 
     def matrix(self) -> sparse.csr_array:

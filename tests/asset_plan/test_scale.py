@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import lcma
+from lcma.formula.compiled import rows
 from lcma.policies.asset_plan import kinds, ladders, ledger
 from lcma.policies.asset_plan.merging import Family, with_merged_paces
 from tests.asset_plan.cases import analyze, best, keys, many_decks
@@ -34,7 +35,9 @@ def test_a_plan_with_merged_paces_says_so(monkeypatch):
 
 def test_neither_pieces_nor_machine_code_change_a_plan(monkeypatch):
     study = keys(many_decks(30), annual=1200)
+    monkeypatch.setattr(rows, "_FEWEST_ROWS", 0)
     usual = analyze(study)
+    monkeypatch.setattr(rows, "_FEWEST_ROWS", np.inf)
     monkeypatch.setattr(ledger, "_BRIDGES_AT_A_TIME", 7)
     monkeypatch.setattr(ladders, "_WORTH_COMPILING", np.inf)
     other = analyze(study)

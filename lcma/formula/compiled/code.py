@@ -28,6 +28,11 @@ class Code:
         self._entry: list[str] = []
         self._names, self._inputs, self._results = count(), count(), count()
 
+    @property
+    def identity(self) -> object:
+        """What the text depends on before anything is written."""
+        return self.format
+
     def inputs(self, number: int) -> list[Expr]:
         """The next of the arrays that the routine is called with."""
         return [self._input(HEAD + 2 * next(self._inputs)) for _ in range(number)]
@@ -112,6 +117,12 @@ class Code:
         self._known[value := symbol(register)] = register
         return value
 
+    def in_all_lanes(self, number: str) -> Expr:
+        """From a register with a single number."""
+        emit, reals, lanes = self.writer.emit, self.format.reals, self.format.lanes
+        first = emit(f"insertelement {reals} poison, {self.format.element} {number}, i64 0")
+        return self.named(emit(f"shufflevector {reals} {first}, {reals} poison, <{lanes} x i32> zeroinitializer"))
+
     def text(self) -> str:
         """The last vector overlaps the one before it, so that none reaches past the end."""
         last = self._given(0)
@@ -177,12 +188,9 @@ class Code:
         return self.named(values if self.format.is_double else emit(f"fptrunc {wide} {values} to {self.format.reals}"))
 
     def _from_table(self, name: str, position: str) -> Expr:
-        emit, element, reals = self.writer.emit, self.format.element, self.format.reals
-        number = emit(f"load {element}, ptr {emit(f'getelementptr {element}, ptr {name}, i64 {position}')}")
-        first = emit(f"insertelement {reals} poison, {element} {number}, i64 0")
-        return self.named(
-            emit(f"shufflevector {reals} {first}, {reals} poison, <{self.format.lanes} x i32> zeroinitializer")
-        )
+        emit, element = self.writer.emit, self.format.element
+        place = emit(f"getelementptr {element}, ptr {name}, i64 {position}")
+        return self.in_all_lanes(emit(f"load {element}, ptr {place}"))
 
     def _any(self, test: Value) -> str:
         emit, bits = self.writer.emit, f"i{self.format.lanes}"

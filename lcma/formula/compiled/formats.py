@@ -18,13 +18,8 @@ class Format:
     exp_degree: int
     log_terms: int
     tail_degree: int
-    registers: int = 1
-    """How many of the widest registers a vector fills."""
-
-    @property
-    def lanes(self) -> int:
-        """The numbers in a vector."""
-        return 512 * self.registers // self.size
+    lanes: int
+    """The numbers in a vector."""
 
     @property
     def is_double(self) -> bool:
@@ -79,7 +74,8 @@ class Format:
         return f"{self.element} 0x{int(self._rounded(value).astype(float).view(np.uint64)):016X}"
 
 
-DOUBLE = Format("double", 64, 52, exp_degree=10, log_terms=11, tail_degree=22)
-SINGLE = Format("float", 32, 23, exp_degree=4, log_terms=4, tail_degree=9)
-WIDE_DOUBLE = replace(DOUBLE, registers=2)
+DOUBLE = Format("double", 64, 52, exp_degree=10, log_terms=11, tail_degree=22, lanes=8)
+SINGLE = Format("float", 32, 23, exp_degree=4, log_terms=4, tail_degree=9, lanes=16)
+"""A vector of either fills one of the widest registers."""
+WIDE_DOUBLE = replace(DOUBLE, lanes=16)
 """One register is busy while the other waits. That pays for a formula alone, but a routine would run out of them."""

@@ -15,22 +15,27 @@ from lcma.formula.compiled.code import Code
 from lcma.formula.compiled.formats import Format
 
 
-class Routine:
+def compiled(write: Callable[..., None], code: Code, settings: Sequence[Any] = ()) -> Callable[[int], None]:
     """`write(code, *settings)` writes it. Writing takes longer than most jobs run it, so a routine is known by the
     source of that function's layer and by the `repr` of the settings, which must tell all that they hold."""
 
-    def __init__(self, write: Callable[..., None], settings: Sequence[Any], numbers: Format, results: int) -> None:
-        def text() -> str:
-            code = Code(numbers)
-            write(code, *settings)
-            return code.text()
+    def text() -> str:
+        write(code, *settings)
+        return code.text()
 
-        compiler = machine.compiler()
-        assert compiler is not None
-        layer = ".".join(write.__module__.split(".")[:2])
-        sources = [_source(package) for package in ("lcma.formula", layer)]
-        key = repr([sources, write.__module__, write.__name__, settings, numbers])
-        self.function = compiler.function(key, text, has_variables=True)
+    compiler = machine.compiler()
+    assert compiler is not None
+    layer = ".".join(write.__module__.split(".")[:2])
+    sources = [_source(package) for package in ("lcma.formula", layer)]
+    key = repr([sources, write.__module__, write.__name__, settings, code.identity])
+    return compiler.function(key, text, has_variables=True)
+
+
+class Routine:
+    """One whose inputs and results have a value for each case."""
+
+    def __init__(self, write: Callable[..., None], settings: Sequence[Any], numbers: Format, results: int) -> None:
+        self.function = compiled(write, Code(numbers), settings)
         self.lanes, self.results = numbers.lanes, results
 
     def __call__(self, inputs: Sequence[Any], count: int, results: Array | None = None) -> Array:

@@ -12,9 +12,9 @@ from lcma.arrays import Array
 from lcma.condition import ratings
 from lcma.policies.asset_plan.columns import Columns, columns_of
 from lcma.policies.asset_plan.kinds import Kind, Problem
+from lcma.policies.asset_plan.options import NO_MOVE, Options
 from lcma.policies.asset_plan.terms import Clock, Funds, Measure, Target
 
-_NO_MOVE = -1
 _LEEWAY = 1e-9  # of a cost, so that rounding never forbids here what the real policy may do
 
 
@@ -89,12 +89,7 @@ class Pricing:
         at_hand = funds.available.cumsum(axis=1) if funds.carries_over else funds.available
         self._has_no_money = (at_hand[self.pool] <= 0) & columns.knows_amounts
 
-        # An option is one move from one state. They are numbered through all the moves.
-        none = np.zeros(0, int)
-        self._target_of = np.concatenate([none, *(move.targets for move in space.moves)])
-        self._cost_row_of = np.concatenate([none, *kind.cost_rows])
-        firsts = np.cumsum([0, *(len(move.sources) for move in space.moves)])
-        self._options = [np.arange(*ends, dtype=np.int32)[:, None] for ends in zip(firsts, firsts[1:], strict=False)]
+        self.options = Options(kind)
         self._committed = self._committed_moves()
 
     def _committed_moves(self) -> dict[int, list[tuple[int, Array]]]:
@@ -130,18 +125,13 @@ class Pricing:
         moves = self.kind.space.moves
         for year in reversed(range(self.clock.years)):
             after = self.after_work(year, self.ahead(values[-1] if values else None, prices), prices)
-            best, choice = after.copy(), np.full(after.shape, _NO_MOVE, np.int32)
-            charges = self._charges(year, prices)
-            for move, rows, options in zip(moves, self.kind.cost_rows, self._options, strict=True):
-                if may_choose and move.years[year] and not move.is_committed:
-                    offered = after.take(move.targets, axis=0) + charges.take(rows, axis=0)
-                    known = best.take(move.sources, axis=0)
-                    is_better = offered < known
-                    best[move.sources] = np.minimum(offered, known)
-                    choice[move.sources] = np.where(is_better, options, choice.take(move.sources, axis=0))
+            best, choice = after.copy(), np.full(after.shape, NO_MOVE, np.int32)
+            if may_choose:
+                self.options.take_best(year, after, self._charges(year, prices), best, choice)
             for number, columns in self._committed.get(year, ()):
                 cells = np.ix_(moves[number].sources, columns)
-                best[cells], choice[cells] = after[np.ix_(moves[number].targets, columns)], self._options[number]
+                best[cells] = after[np.ix_(moves[number].targets, columns)]
+                choice[cells] = self.options.of_move[number][:, None]
             values.append(best)
             choices.append(choice)
             of_large.append(after[:, self.columns.is_large])
@@ -158,13 +148,13 @@ class Pricing:
         for year, choice in enumerate(choices):
             mass = self.kind.space.decay.advanced(mass) if year else mass
             flat = mass.reshape(-1)
-            cells = np.flatnonzero((choice.ravel() != _NO_MOVE) & (flat > 0))
+            cells = np.flatnonzero((choice.ravel() != NO_MOVE) & (flat > 0))
             options, column, moved = choice.ravel()[cells], cells % count, flat[cells]
             flat[cells] = 0
-            flat += np.bincount(self._target_of[options] * count + column, moved, len(flat))
+            flat += np.bincount(self.options.target[options] * count + column, moved, len(flat))
 
             costs = self._costs(year)
-            done = np.bincount(self._cost_row_of[options] * count + column, moved, costs.size).reshape(costs.shape)
+            done = np.bincount(self.options.cost_row[options] * count + column, moved, costs.size).reshape(costs.shape)
             spent = (done * costs).sum(axis=0)
             spent[self._saving] = 0
             use.spending[:, year] += spent

@@ -100,13 +100,8 @@ def _flat(tables: Sequence[Array]) -> Array:
 
 
 def _best_ratios(part: Pricing, year: int, after: Array) -> Array:
-    best = np.zeros(after.shape)
     costs = np.maximum(part.kind.costs_in(year) @ part.columns.loadings.T, 1e-30)
-    for move, rows in zip(part.kind.space.moves, part.kind.cost_rows, strict=True):
-        if move.years[year] and not move.is_committed:
-            ratios = (after.take(move.sources, axis=0) - after.take(move.targets, axis=0)) / costs.take(rows, axis=0)
-            best[move.sources] = np.maximum(best.take(move.sources, axis=0), ratios)
-    return best
+    return part.options.best_ratios(year, after, costs)
 
 
 class AtPrices(ByValue):
