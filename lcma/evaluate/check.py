@@ -49,8 +49,7 @@ Look: TypeAlias = Callable[[Precision], Estimate]
 class Checker:
     def __init__(self, life: Lifecycle) -> None:
         self.life, own = life, life.method.precision
-        batch = 2048 if life.method.is_compiled else 2000  # machine code's chains must fill whole vectors
-        quick = replace(own, cov=0.0, seed=own.seed + 1, batch=batch, most=300_000)
+        quick = replace(own, cov=0.0, seed=own.seed + 1, batch=2000, most=300_000)
         self._looks = [replace(quick, beta=error) for error in _ERRORS]
         self._sampler = JointSampler(life.modes, quick, thorough=False)
         self._known: dict[tuple[object, ...], Look] = {}

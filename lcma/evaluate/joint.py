@@ -165,11 +165,14 @@ class Joint:
         return np.where((result == -np.inf) & undefined.any(axis=0), np.nan, result)
 
     def quick_margin(self) -> Callable[[Array], Array]:
-        """`margin` as machine code, where that can be made. It differs in the last digits, or by a factor."""
+        """`margin` as machine code, where that can be made. It differs in the last digits, or by a factor.
+
+        Its points may be of single precision, but it computes in double.
+        """
         scale = self._scale if len(self.parts) > 1 else np.ones(1)
         compiled = compiled_margin(self.structure, self.problems, self.places, self.size, scale)
         if compiled is None:
-            return self.margin
+            return lambda u: self.margin(np.asarray(u, float))
         return (lambda u: compiled(self.root @ u)) if self.pairs else compiled
 
     def centres(self) -> Array:

@@ -1,11 +1,12 @@
 """The four indicators and their importance factors, for the bridge and its components in every year of a plan."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_ndtr, ndtr
+from scipy.special import ndtr
 
 from lcma.arrays import Array
 from lcma.evaluate.lifecycle import Lifecycle, shares
@@ -98,7 +99,7 @@ class Profiles(Record):
             return Profiles(self.system, components)
         beta = found.system.beta
         system_pf = pf[0] if np.array_equal(beta, found.components.beta[0]) else pf_of(beta, is_compiled)
-        cumulative_pf = _cumulative(system_pf, beta, years)
+        cumulative_pf = _cumulative(system_pf, years)
         system = replace(self.system, pf=system_pf, cumulative_pf=cumulative_pf, **found.system.arrays())
         rise = found.components.system_pf_if_failed
         if rise is not None:
@@ -112,7 +113,7 @@ class Profiles(Record):
 
     def with_passage(self, found: Passage, years: int) -> "Profiles":
         system = self.system.with_passage(found, years, -1)
-        system = replace(system, cumulative_pf=_cumulative(found.pf[-1], index_of(found.pf[-1]), years))
+        system = replace(system, cumulative_pf=_cumulative(found.pf[-1], years))
         return Profiles(system, self.components.with_passage(found, years, slice(-1)))
 
     def with_risks(self, stakes: Stakes) -> "Profiles":
@@ -142,14 +143,13 @@ class Profiles(Record):
         return Profiles(replace(self.system, availability=life.up, hazard=life.hazard), components)
 
 
-def _cumulative(pf: Array, beta: Array, years: int) -> Array:
-    """1 - the product of (1 - pf), in logarithms so that neither a tiny pf nor one near 1 loses its digits."""
-    with np.errstate(all="ignore"):
-        values, likely = np.negative(pf), np.flatnonzero(beta < 0)
-        np.log1p(values, out=values)[likely] = log_ndtr(beta[likely])
-        by_bridge = values.reshape(-1, years)
-        np.cumsum(by_bridge, axis=1, out=by_bridge)
-        return np.subtract(0, np.expm1(values, out=values), out=values)
+def _cumulative(pf: Array, years: int) -> Array:
+    """1 - the product of (1 - pf), as a sum of the chances to fail first, so that a tiny pf keeps its digits."""
+    by_year = pf.reshape(-1, years).T.copy()
+    for before, now in pairwise(by_year):
+        now *= 1 - before
+        now += before
+    return by_year.T.ravel()
 
 
 def ages(life: Lifecycle, component: int, bridges: Array, numbers: Array) -> Array:

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from lcma.pipeline.digest import Digester
-from lcma.pipeline.gathering import Gatherer
 from lcma.pipeline.plan import Plan
 from lcma.progress import Progress
 from lcma.results.schema import Table, spelt, spelt_out
@@ -104,7 +103,6 @@ class InMemory:
             made[task] = known.get(new.key(digest), new) if known else new
         self._all, self._published = list(made.values()), [made[task] for task in published]
         self.tables = {table.name: table for task in published for table in task.publishes}
-        self._gatherer = Gatherer()
 
         earlier.held.add(self)
         if study.is_changed:
@@ -113,4 +111,5 @@ class InMemory:
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         """A table that is the caller's own to change."""
         parts = [part.read(table, bridges) for part in self._published if table in part.task.publishes]
-        return self._gatherer.gathered(table, parts)
+        are_several = sum(len(part) > 0 for part in parts) > 1  # then stacking them has copied them
+        return table.stacked(parts).copy(deep=not are_several)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -32,9 +32,10 @@ class Shape:
 
     def place(self, normals: Array, points: Array) -> None:
         """Move standard normal points to this distribution, and write them to `points`."""
-        np.add(normals if self.bulk == 1 else normals * math.sqrt(self.bulk), self.mean[:, None], out=points)
+        mean = np.asarray(self.mean[:, None], points.dtype)
+        np.add(normals if self.bulk == 1 else normals * math.sqrt(self.bulk), mean, out=points)
         if len(self.variances):
-            points += np.dot(self._stretches, self.axes.T @ normals)
+            points += np.dot(np.asarray(self._stretches, points.dtype), np.asarray(self.axes.T, points.dtype) @ normals)
 
     @cached_property
     def _stretches(self) -> Array:
@@ -81,11 +82,13 @@ class _LogRatios:
         self._constant = (np.log(shares) - (np.square(means).sum(axis=1) / bulks + volumes) / 2)[:, None]
 
     def __call__(self, u: Array) -> Array:
-        products = self._directions @ u
+        like_points = partial(np.asarray, dtype=u.dtype)
+        products = like_points(self._directions) @ u
         logs, along_axes = products[: len(self._constant)], products[len(self._constant) :]
-        logs += self._of_square * np.einsum("vp,vp->p", u, u) + self._constant
+        logs += like_points(self._of_square) * np.einsum("vp,vp->p", u, u) + like_points(self._constant)
         if len(along_axes):
-            logs += self._of_axes @ np.square(along_axes - self._centres)
+            along_axes -= like_points(self._centres)
+            logs += like_points(self._of_axes) @ np.square(along_axes, out=along_axes)
         return logs
 
 
@@ -98,7 +101,7 @@ class Mixture:
 
     def draw(self, count: int, draws: Draws) -> Array:
         counts = draws.counts(count, self._shares)
-        points = np.empty((len(self.shapes[0].mean), count))
+        points = np.empty((len(self.shapes[0].mean), count), draws.floats)
         for part, own, end in zip(self._parts, counts, counts.cumsum(), strict=True):
             if own:
                 part.place(draws.normals(len(points), own), points[:, end - own : end])
@@ -110,11 +113,19 @@ class Mixture:
 
     def weigh(self, u: Array) -> tuple[Array, Array]:
         """The log of each point's importance weight, and how far each shape accounts for it (shapes, points)."""
-        logs = self._log_ratios(u)
-        top = logs.max(axis=0)
-        parts = np.exp(logs - top)
+        logs, parts, total = self._by_part(u)
+        return logs, (parts[::2] + parts[1::2]) / total
+
+    def log_weights(self, u: Array) -> Array:
+        return self._by_part(u)[0]
+
+    def _by_part(self, u: Array) -> tuple[Array, Array, Array]:
+        """The log weights, each part's density over that of the densest part, and the sum of those."""
+        parts = self._log_ratios(u)
+        top = parts.max(axis=0)
+        np.exp(np.subtract(parts, top, out=parts), out=parts)
         total = parts.sum(axis=0)
-        return -top - np.log(total), (parts[::2] + parts[1::2]) / total
+        return np.asarray(-top - np.log(total), float), parts, total
 
     def refitted(self, u: Array, weights: Array, belongs: Array) -> "Mixture":
         """One cross-entropy step towards the weighted failure points. Shapes that add nothing are dropped."""

@@ -65,7 +65,7 @@ def failures(margin: Callable[[Array], Array], centres: Array, precision: Precis
     for _ in range(_MOST_BATCHES):
         drawn = mixture.draw(2 * precision.batch, draws)
         drawn = drawn[:, ~(margin(drawn) >= 0)]
-        u, logs = np.hstack([u, drawn]), np.append(logs, mixture.weigh(drawn)[0])
+        u, logs = np.hstack([u, drawn]), np.append(logs, mixture.log_weights(drawn))
         weights = np.exp(logs - logs.max(initial=-np.inf))
         if not len(weights) or weights.sum() ** 2 > _WORTH * np.square(weights).sum():
             break
@@ -172,7 +172,7 @@ class Run:
         if not len(hit):
             return
         u = u.take(hit, axis=1)
-        logs = mixture.weigh(u)[0]
+        logs = mixture.log_weights(u)
         if self._log_unit is None:
             self._log_unit = logs.max()
         weights = np.exp(np.minimum(logs - self._log_unit, 300))

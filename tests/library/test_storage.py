@@ -73,6 +73,7 @@ def test_every_column_of_every_table_can_be_written_to_alone(monkeypatch, is_pic
     gc.collect()
     for frame, own in zip(frames, expected, strict=True):
         for number, name in enumerate(frame.select_dtypes("number")):
+            frame[name].array[2] = own.loc[2, name] = 2000 + number  # behind the back of pandas's copy on write
             frame.loc[1, name] = own.loc[1, name] = 1000 + number
     for frame, own in zip(frames, expected, strict=True):
         pd.testing.assert_frame_equal(frame, own)

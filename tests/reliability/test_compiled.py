@@ -150,7 +150,7 @@ def test_chains_keep_to_the_normal_distribution_beyond_their_level(side):
 def test_compiled_chains_find_a_failure_that_no_design_point_shows():
     batch = problems("min(4.5 - x, 1.2 * (4.2 + y)) + 0 * a * b * z", True, 1)
     margin = compiled_margin(0, [batch], [[0, 1, 2]], 3, np.ones(1))
-    goal = Precision(cov=0.02, batch=2048)
+    goal = Precision(cov=0.02, batch=2000)  # whose chains do not fill whole vectors
     found = Run(margin, np.array([[4.5, 0, 0]]), goal, StoredDraws(0)).until(goal)
     assert ndtr(-found.beta) == pytest.approx(ndtr(-4.5) + ndtr(-4.2), rel=0.06)
 

@@ -73,7 +73,7 @@ class Writer:
         return self._select(self._binary(f"fcmp {test}", a, b), then, otherwise)
 
     def _within(self, a: Operand, low: float, high: float) -> str:
-        return self._if(a, "olt", low, low, self._if(a, "ogt", high, high, a))
+        return self.max(self.min(a, high), low)
 
     def _polynomial(self, x: Operand, coefficients: Sequence[float]) -> Operand:
         """A long one takes its even and odd terms apart, so that both are worked on at once."""
@@ -134,10 +134,17 @@ class Writer:
         return self._select(self.truth(test), a, b)
 
     def min(self, a: Operand, b: Operand) -> str:
-        return self._if(a, "uno", a, a, self._if(a, "olt", b, a, b))
+        return self._extreme(a, "olt", b)
 
     def max(self, a: Operand, b: Operand) -> str:
-        return self._if(a, "uno", a, a, self._if(a, "ogt", b, a, b))
+        return self._extreme(a, "ogt", b)
+
+    def _extreme(self, a: Operand, test: str, b: Operand) -> str:
+        """The processor's own instruction gives its second operand where either is NaN. So it does alone if the first
+        is a constant."""
+        if isinstance(b, float) and not math.isnan(b):
+            return self._if(b, test, a, b, a)
+        return self._if(a, "uno", a, a, self._if(a, test, b, a, b))
 
     def _reduced(self, a: Operand) -> tuple[Operand, Operand, str]:
         """exp(a) is (1 + the first x the second) times the third, a power of 2.
@@ -149,7 +156,9 @@ class Writer:
         rounder = numbers.rounder + numbers.bias
         rounded = self._call("fmuladd", x, 1 / math.log(2), rounder)
         whole = self.subtract(rounded, rounder)
-        rest = self._call("fmuladd", whole, -_LN2_LOW, self._call("fmuladd", whole, -_LN2_HIGH, x))
+        rest = x
+        for part in (_LN2_HIGH, _LN2_LOW) if numbers.is_double else (math.log(2),):
+            rest = self._call("fmuladd", whole, -part, rest)
         power = self._as_real(self._integer("shl", self._as_integer(rounded), numbers.fraction))
         return rest, self._polynomial(rest, exp_polynomial(numbers.exp_degree)), power
 

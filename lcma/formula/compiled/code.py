@@ -37,6 +37,11 @@ class Code:
         """The next of the arrays that the routine is called with."""
         return [self._input(HEAD + 2 * next(self._inputs)) for _ in range(number)]
 
+    def constants(self, number: int) -> list[Expr]:
+        """As `inputs`, for those that are the same in all cases. They are read once, and so is what follows from them
+        alone."""
+        return [self._input(HEAD + 2 * next(self._inputs), is_constant=True) for _ in range(number)]
+
     def results(self, *values: Value) -> None:
         """The next rows of what the routine returns."""
         emit, wide = self.writer.emit, f"<{self.format.lanes} x double>"
@@ -182,9 +187,10 @@ class Code:
         offset = emit(f"mul i64 %case, {step}")
         return emit(f"inttoptr i64 {emit(f'add i64 {start}, {offset}')} to ptr")
 
-    def _input(self, position: int) -> Expr:
+    def _input(self, position: int, is_constant: bool = False) -> Expr:
         emit, wide = self.writer.emit, f"<{self.format.lanes} x double>"
-        values = emit(f"load {wide}, ptr {self._address(self._given(position), self._given(position + 1))}, align 8")
+        step, promise = ("0", ", !invariant.load !{}") if is_constant else (self._given(position + 1), "")
+        values = emit(f"load {wide}, ptr {self._address(self._given(position), step)}, align 8{promise}")
         return self.named(values if self.format.is_double else emit(f"fptrunc {wide} {values} to {self.format.reals}"))
 
     def _from_table(self, name: str, position: str) -> Expr:

@@ -57,8 +57,8 @@ class CompiledChains:
     level to level."""
 
     def __init__(self, routine: Routine, side: float, numbers: list[float], count: int, draws: Draws) -> None:
-        if count % routine.lanes:
-            raise ValueError(f"{count} chains do not fill whole vectors")
+        if count < routine.lanes:  # a vector would then hold two steps of one chain
+            raise ValueError(f"{count} chains do not fill a vector")
         self._count, self._draws, self._spread = count, draws, FIRST_SPREAD
         self._rows = np.empty((routine.results, (STEPS + 1) * count))
         self._normals = np.empty((routine.results - 2, STEPS * count))
@@ -107,7 +107,7 @@ def write_margin(code: Code, form: _Form) -> None:
 def write_step(code: Code, form: _Form) -> None:
     """It gives the chain's next point, the margin there, and whether it has moved."""
     *here, now = code.inputs(form.size + 1)
-    normals, (kept, spread, level, side) = code.inputs(form.size), code.inputs(4)
+    normals, (kept, spread, level, side) = code.inputs(form.size), code.constants(4)
     proposal = [kept * x + spread * normal for x, normal in zip(here, normals, strict=True)]
     margin = _margin(code, form, proposal)
     signed = side * where(equal(margin, margin), where(equal(margin, 0), 1e-300, margin), -math.inf)
@@ -120,7 +120,7 @@ def _margin(code: Code, form: _Form, z: Vector) -> Value:
     """It reads the members' numbers. One that is undefined has failed, and the margin is NaN where that decides it."""
     members = []
     for template, own in zip(form.templates, form.places, strict=True):
-        *given, factor = code.inputs(template.argument_count - len(own) + 1)
+        *given, factor = code.constants(template.argument_count - len(own) + 1)
         members.append(template([*(z[place] for place in own), *given])[0] * factor)
     undefined = [is_not(equal(member, member)) for member in members]
     failed = [where(is_undefined, -math.inf, own) for is_undefined, own in zip(undefined, members, strict=True)]

@@ -44,7 +44,8 @@ class Form:
         return [*given, *self.formulas.numbers, *rows]
 
     def read(self, code: Code) -> "Margin":
-        given = code.inputs(self.formulas.argument_count - self.size)
+        numbers = len(self.formulas.numbers)
+        given = [*code.inputs(self.formulas.argument_count - self.size - numbers), *code.constants(numbers)]
         return Margin(self, given, [code.inputs(self.size) for _ in range(self.size)] if self.is_mixed else None)
 
 
