@@ -9,9 +9,11 @@
 import json
 import os
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -29,16 +31,26 @@ FOLDER = ".lcma"
 
 def write_atomically(path: Path, write: Callable[[Path], object], durable: bool = True) -> None:
     """The file appears whole or not at all; if `durable`, even when the machine loses power."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f"{path.name}.{os.uname().nodename}.{os.getpid()}.tmp")
-    try:
-        write(temporary)
+    with _draft_of(path) as draft:
+        write(draft)
         if durable:
-            with temporary.open("rb") as file:
-                os.fsync(file.fileno())
-        temporary.replace(path)
+            _flush(draft)
+        draft.replace(path)
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.{os.uname().nodename}.{os.getpid()}.tmp")
+    try:
+        yield draft
     finally:
-        temporary.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb") as file:
+        os.fsync(file.fileno())
 
 
 def write_task(task: object, path: Path) -> None:
@@ -58,12 +70,20 @@ class Stored:
     path: Path
 
     def write(self, output: Output, is_compact: bool = True) -> None:
+        """Each table goes to the disk while the next is computed."""
         names = [table.name for table in output]
-        while output:
-            table, frame = output.popitem()
-            metadata = {} if output else {b"lcma.tables": json.dumps(names).encode()}
-            write = partial(write_table, table, pieces(frame), metadata=metadata, is_compact=is_compact)
-            write_atomically(self._file(table.name, names), write)
+        with ExitStack() as drafts, ThreadPoolExecutor(1) as disk:
+            written = []
+            while output:
+                table, frame = output.popitem()
+                path = self._file(table.name, names)
+                draft = drafts.enter_context(_draft_of(path))
+                metadata = {} if output else {b"lcma.tables": json.dumps(names).encode()}
+                write_table(table, pieces(frame), draft, metadata, is_compact)
+                written.append((draft, path, disk.submit(_flush, draft)))
+            for draft, path, flushed in written:
+                flushed.result()
+                draft.replace(path)
 
     def _file(self, name: str, names: list[str]) -> Path:
         return self.path if name == names[0] else self.path.with_suffix(f".{name}.parquet")

@@ -34,7 +34,7 @@ _ALLOCATOR = {
 }
 """Fresh memory from the system is slow. With these a job reuses what it has freed, for Arrow's arrays too."""
 _AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication")
-_WHEN_IDLE = ("lcma.report.draw",)
+_WHEN_IDLE = ("lcma.report.draw", "llvmlite.binding")
 _RARE_COLLECTIONS = 50_000  # new objects between two; every job ends with a full one
 _AGAIN = b"+"  # after its job's status, from a worker that can take another
 

@@ -72,6 +72,7 @@ rule costs:
         STORE / "logs/costs/{key}.log",
     benchmark:
         STORE / "benchmarks/costs/{key}.tsv"
+    priority: -2  # its jobs are short, so they are kept to even out the end of the longer ones
     conda:
         "../envs/lcma.yaml"
     resources:

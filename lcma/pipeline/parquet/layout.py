@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import lcma
 from lcma.pipeline.parquet.thrift import Encoded, binary, i32, i64, listed, struct
@@ -13,6 +14,7 @@ _UNCOMPRESSED, _ZSTD = 0, 6
 _DATA_PAGE, _DICTIONARY_PAGE = 0, 2
 _OPTIONAL = 1
 _UTF8, _INT_8 = 0, 15
+_NO_OFFSET = i64(0)
 _FIRST_CHOICE = struct({1: struct({})})  # of a union: the logical type of text, and the order that a type defines
 
 
@@ -81,21 +83,35 @@ class Chunk:
     def described(self, field: Field, offset: int) -> Encoded:
         """For the footer, if it starts at this place of the file."""
         sizes = [len(page.header) + len(page.body) for page in self.pages]
-        span = {5: binary(self.span[1]), 6: binary(self.span[0])} if self.span else {}
-        encodings = {Encoding.RLE, self.encoding, *([Encoding.PLAIN] if len(sizes) > 1 else [])}
         metadata = {
-            1: i32(field.type),
-            2: listed([i32(encoding) for encoding in sorted(encodings)]),
-            3: listed([binary(field.name)]),
-            4: i32(_ZSTD if self.is_compressed else _UNCOMPRESSED),
-            5: i64(self.rows),
+            **_kind_of_chunk(field, self.encoding, len(sizes) > 1, self.is_compressed, self.rows),
             6: i64(self.plain_size),
             7: i64(sum(sizes)),
             9: i64(offset + sum(sizes[:-1])),
             11: i64(offset) if len(sizes) > 1 else None,
-            12: struct({3: i64(self.nulls), **span}),
+            12: _statistics(self.nulls, self.span),
         }
-        return struct({2: i64(0), 3: struct(metadata)})
+        return struct({2: _NO_OFFSET, 3: struct(metadata)})
+
+
+@lru_cache(maxsize=256)
+def _kind_of_chunk(
+    field: Field, encoding: Encoding, has_dictionary: bool, is_compressed: bool, rows: int
+) -> dict[int, Encoded]:
+    """What most chunks of a column have in common. A large table has tens of thousands."""
+    encodings = {Encoding.RLE, encoding, *([Encoding.PLAIN] if has_dictionary else [])}
+    return {
+        1: i32(field.type),
+        2: listed([i32(own) for own in sorted(encodings)]),
+        3: listed([binary(field.name)]),
+        4: i32(_ZSTD if is_compressed else _UNCOMPRESSED),
+        5: i64(rows),
+    }
+
+
+@lru_cache(maxsize=256)
+def _statistics(nulls: int, span: tuple[bytes, bytes] | None) -> Encoded:
+    return struct({3: i64(nulls), **({5: binary(span[1]), 6: binary(span[0])} if span else {})})
 
 
 def row_group(described: Sequence[Encoded], plain_size: int, rows: int) -> Encoded:

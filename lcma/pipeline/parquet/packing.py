@@ -30,7 +30,7 @@ class Packing(Enum):
 
 def packing_of(column: Array) -> Packing:
     """Whichever makes a stretch from its middle smallest."""
-    if len(column) < 2 * _SAMPLE:
+    if len(column) < 2 * _SAMPLE or column.strides == (0,):
         return Packing.PLAIN
     sample = np.ascontiguousarray(column[len(column) // 2 :][:_SAMPLE])
     if (different := len(pd.unique(sample))) < _SAMPLE / 20:
