@@ -17,7 +17,7 @@ from lcma.pipeline.published import PublishedFolder
 from lcma.pipeline.store import write_atomically
 from lcma.results.about import About
 from lcma.results.overview import Overview
-from lcma.results.schema import Table, Tables
+from lcma.results.schema import Table, Tables, is_among
 from lcma.results.tables import PUBLISHED
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class _Frames:
 
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         frame = self.frames.get(table.name, table.frame())
-        return frame if bridges is None else frame[frame["bridge"].isin(bridges)].reset_index(drop=True)
+        return frame if bridges is None else frame[is_among(frame["bridge"], bridges)].reset_index(drop=True)
 
 
 class Results:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import expm
 from scipy.special import ndtr, ndtri
 
 from lcma.arrays import Array
@@ -70,6 +69,8 @@ def rounded(paces: Array) -> Array:
 
 @lru_cache(maxsize=4096)
 def _falls(stays: tuple[float, ...], pace: float) -> Array:
+    from scipy.linalg import expm  # whose import would delay the start of every run
+
     rates = np.zeros(BEST + 1)  # by rating
     rates[BEST + 1 - len(stays) :] = pace / np.array(stays[::-1])
     chances = np.maximum(expm(np.diag(rates[1:], -1) - np.diag(rates)), 0)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lcma.nbi.items import COMPONENTS
 from lcma.results.overview import Overview
+from lcma.results.schema import is_among
 from lcma.wording import amount, listed, money, percent, short
 
 _CAUSES = ("structural", "scour", "earthquake")
@@ -17,9 +18,9 @@ _GOOD, _POOR = 7, 4
 def facts(view: Overview, bridges: pd.DataFrame) -> pd.DataFrame:
     """A text for each of these bridges, which are indexed by id, under each heading; empty where there is none."""
     ranks = view.base("ranking")
-    ranks = ranks[ranks["bridge"].isin(bridges.index)].set_index("bridge").to_dict("index")
+    ranks = ranks[is_among(ranks["bridge"], bridges.index)].set_index("bridge").to_dict("index")
     projects = view.base("projects", policy=view.lead).sort_values("rank").drop_duplicates("bridge")
-    planned = projects[projects["bridge"].isin(bridges.index)].set_index("bridge").to_dict("index")
+    planned = projects[is_among(projects["bridge"], bridges.index)].set_index("bridge").to_dict("index")
     rows = []
     for bridge, row in zip(bridges.index, bridges.to_dict("records"), strict=True):
         known = {str(name): value for name, value in row.items() if pd.notna(value) and value != ""}

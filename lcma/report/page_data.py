@@ -14,6 +14,7 @@ from lcma.report.profiles import Profile
 from lcma.report.wording import policy_name, with_unit
 from lcma.results import tables
 from lcma.results.overview import BASE, UNTREATED, Overview, where
+from lcma.results.schema import is_among
 from lcma.wording import short
 
 LISTED = 20_000
@@ -77,7 +78,7 @@ class Bridges:
         self.system = view.rows_of("system", self.profiled)
         self.index = pd.Index(self.listed)
         known = view.table("bridges")
-        self.facts = known[known["bridge"].isin(self.listed)].set_index("bridge").reindex(self.index)
+        self.facts = known[is_among(known["bridge"], self.listed)].set_index("bridge").reindex(self.index)
 
     def data(self) -> dict[str, Any]:
         view, about = self.view, self.view.about
@@ -122,7 +123,7 @@ class Bridges:
         """A column has `values`, or `byPolicy` a list of them. One without any is left out."""
         view, about = self.view, self.view.about
         rows = [
-            own[own["bridge"].isin(self.listed)].set_index("bridge").reindex(self.index)
+            own[is_among(own["bridge"], self.listed)].set_index("bridge").reindex(self.index)
             for own in (view.base("summary", policy=name) for name in view.policies)
         ]
         words = about.presentation
@@ -142,7 +143,9 @@ class Bridges:
             ("Vehicles a day", "whole", self._numbers("adt"), words.shows_ratings),
         ]
         steps = where(self._work, scenario=BASE)
-        first = steps[steps["bridge"].isin(self.listed)].groupby(["policy", "bridge"])["year"].min().unstack("policy")
+        first = (
+            steps[is_among(steps["bridge"], self.listed)].groupby(["policy", "bridge"])["year"].min().unstack("policy")
+        )
         first = first.reindex(index=self.index, columns=view.policies)
         treated = [
             ("Year of first work", "year", [first[name] for name in view.policies], True),
@@ -218,7 +221,7 @@ class Bridges:
 
     def _steps(self) -> dict[str, Any]:
         steps = self._work
-        steps = steps[steps["bridge"].isin(self.profiled)].sort_values("year", kind="stable")
+        steps = steps[is_among(steps["bridge"], self.profiled)].sort_values("year", kind="stable")
         return {
             "cases": self._cases(steps).tolist(),
             "year": steps["year"].tolist(),

@@ -116,6 +116,12 @@ def sorted_by(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return rows.take(pc.sort_indices(by, [(name, "ascending") for name in names]).to_numpy()).reset_index(drop=True)
 
 
+def is_among(column: pd.Series, wanted: Sequence[str] | pd.Series | pd.Index) -> Array:
+    """As `isin` for a column of text, which would make an object of Arrow's from each of the texts in turn."""
+    found = pc.is_in(pa.array(column, pa.large_string()), pa.array(wanted, pa.large_string()))
+    return found.to_numpy(zero_copy_only=False)
+
+
 def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
     """A column of text, without making a Python string for each row."""
     if len(values) == 1 and not np.any(positions):
