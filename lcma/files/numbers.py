@@ -6,8 +6,10 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lcma.arrays import Array
 
@@ -16,8 +18,8 @@ _WRITTEN = re.compile(
     rf"(?P<sign>[+-]?) ?(?:{_CURRENCY} ?(?P<inner>[+-]?) ?)?(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"
     rf"(?:[eE](?P<power>[+-]?[0-9]{{1,4}}))?(?P<after>-?) ?(?:(?P<percent>%)|{_CURRENCY})?"
 )
-_PLAIN = r"(-?[0-9]{1,20}(\.[0-9]{1,30})?([eE][+-]?[0-9]{1,2})?)?"
-_PERHAPS_GROUPED = r"-?[1-9][0-9]{0,2}\.[0-9]{3}"
+_PLAIN = b"0123456789.-+eE"
+_PERHAPS_GROUPED = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
 
@@ -69,14 +71,24 @@ def readings(text: str) -> Readings:
 def plain_numbers(texts: Array | pd.Series) -> Array | None:
     """All at once, if they are written as programs write them and leave no doubt of their decimal point; else None."""
     cells = pd.Series(texts, dtype="str")
-    if not cells.str.fullmatch(_PLAIN).all():
+    if cells.hasnans or _characters(cells).translate(None, _PLAIN):
         return None
     with_point = cells[cells.str.contains(".", regex=False)]
     if len(with_point) and all(own.str.fullmatch(_PERHAPS_GROUPED).all() for own in (with_point[:10], with_point)):
         return None
     is_empty = cells == ""
-    numbers = pa.array(cells.mask(is_empty) if is_empty.any() else cells).cast(pa.float64())
-    return numbers.to_numpy(zero_copy_only=False).copy()
+    try:
+        numbers = pa.array(cells.mask(is_empty) if is_empty.any() else cells).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    values = numbers.to_numpy(zero_copy_only=False).copy()
+    return None if np.isinf(values).any() else values
+
+
+def _characters(cells: pd.Series) -> bytes:
+    texts = pa.chunked_array(pa.array(cells, pa.large_string())).combine_chunks()
+    as_one = pa.LargeListArray.from_arrays([0, len(texts)], texts)
+    return pc.binary_join(as_one, pa.scalar("", texts.type))[0].as_py().encode()
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

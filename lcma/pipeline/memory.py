@@ -111,5 +111,4 @@ class InMemory:
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         """A table that is the caller's own to change."""
         parts = [part.read(table, bridges) for part in self._published if table in part.task.publishes]
-        are_several = sum(len(part) > 0 for part in parts) > 1  # then stacking them has copied them
-        return table.stacked(parts).copy(deep=not are_several)
+        return table.copied(parts)

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from lcma.arrays import Array, blocks
 from lcma.errors import suggest
+from lcma.results.nulls import nulls
 
 _PIECE = 2**15  # rows
 
@@ -91,6 +92,13 @@ class Table:
         parts = [part for part in parts if len(part)] or parts[:1] or [self.frame()]
         return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
 
+    def copied(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        """As `stacked`, with columns that share no memory with the parts or with one another."""
+        filled = [part for part in parts if len(part)]
+        if not filled or not all(part.dtypes.equals(filled[0].dtypes) for part in filled):
+            return self.stacked(parts).copy()
+        return pd.DataFrame({name: _joined([part[name] for part in filled]) for name in filled[0]}, copy=False)
+
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """With each column's description and unit as the metadata of its field."""
         data = pa.Table.from_pandas(spelt_out(frame), preserve_index=False, nthreads=1)
@@ -98,6 +106,19 @@ class Table:
         fields = [own.with_metadata(words[own.name]) if own.name in words else own for own in data.schema]
         metadata = data.schema.metadata | {b"description": self.description.encode()}
         return pa.Table.from_arrays(data.columns, schema=pa.schema(fields, metadata))
+
+
+def _joined(parts: list[pd.Series]) -> Any:
+    if not isinstance(parts[0].dtype, np.dtype) or parts[0].dtype == object:
+        return pd.concat(parts, ignore_index=True).copy()
+    arrays = [part.to_numpy() for part in parts]
+    if arrays[0].dtype == float and all(map(_is_null, arrays)):
+        return nulls(sum(map(len, arrays)))
+    return np.concatenate(arrays)
+
+
+def _is_null(values: Array) -> bool:
+    return bool(np.isnan(values[0]) and (values.strides == (0,) or np.isnan(values).all()))
 
 
 def intermediate(name: str, description: str) -> Table:

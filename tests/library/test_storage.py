@@ -1,6 +1,7 @@
 """How tables are kept: their digits, their shared null columns, and their text on disk."""
 
 import gc
+import os
 import pickle
 
 import numpy as np
@@ -16,6 +17,7 @@ from lcma.pipeline import shards
 from lcma.pipeline.store import Stored
 from lcma.results import tables
 from lcma.results.digits import shortened
+from lcma.results.nulls import nulls
 from lcma.results.schema import coded
 from lcma.study import load
 
@@ -97,3 +99,13 @@ def test_coded_text_in_pieces_is_plain_text_on_disk(tmp_path):
     assert stored.read(tables.MODES, ["B2999", "B0999"])["beta"].tolist() == [
         row / 7 for row in (*range(19_980, 20_000), *range(59_980, 60_000))
     ]
+
+
+def test_long_null_columns_are_written_to_alone_and_hold_no_file_open():
+    count = 700_001  # which takes several pieces, and ends within one
+    first, second = nulls(count), nulls(count)
+    first[[0, count - 1]] = 1
+    assert np.flatnonzero(~np.isnan(first)).tolist() == [0, count - 1]
+    assert np.isnan(second).all() and np.isnan(nulls(count)).all() and len(second) == count
+    many = [nulls(count) for _ in range(300)]
+    assert len(os.listdir("/dev/fd")) < len(many)
