@@ -57,6 +57,8 @@ def find_header(rows: Iterable[Row], expected: Collection[str]) -> tuple[int, Ro
         names = set(map(fold, _with_id(row.cells, expected))) & known
         if names and ("id" in names or "id" not in known) and (best is None or len(names) > best[0]):
             best = len(names), row
+        if best and best[0] == len(known):
+            break
     return best
 
 

@@ -7,6 +7,8 @@ alone, so the choice is the same whatever the shards are.
 import json
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -172,22 +174,37 @@ def _spread(fleet: Fleet, tracks: Tracks, most: int) -> list[_Pick]:
     return [_Pick(SPREAD, rank[i], int(track[i]), int(year[i])) for i in first]
 
 
+class _Candidate(NamedTuple):
+    row: int
+    kind: str
+    policy: str
+    case: tuple[object, ...]
+    """Equal where policies have done the same to a bridge."""
+
+
 def chosen(candidates: pd.DataFrame, most: int) -> pd.DataFrame:
-    """The candidates to sample. Policies that have done the same to a bridge share a case, which counts once."""
-    ranked = sorted_by(candidates, ["rank", "bridge", "scenario", "year", "policy", "steps"])
-    decisive = ranked[ranked["case"].isin(DECISIVE)].drop_duplicates(["case", "policy"])
-    decisive = decisive.assign(order=decisive["case"].map(DECISIVE.index)).sort_values(
-        ["order", "policy"], kind="stable"
-    )
-    decisive = decisive.drop_duplicates(_SAME_CASE).head(_MOST_DECISIVE)
-    suspects, spread = (ranked[ranked["case"] == kind].drop_duplicates(_SAME_CASE) for kind in (SUSPECT, SPREAD))
+    """The candidates to sample. A case that several policies share counts once."""
+    frame = sorted_by(candidates, ["rank", "bridge", "scenario", "year", "policy", "steps"])
+    kinds, policies, *of_case = (frame[name].tolist() for name in ("case", "policy", *_SAME_CASE))
+    ranked = list(map(_Candidate, range(len(frame)), kinds, policies, zip(*of_case, strict=True)))
+    decisive = _first_of_each([own for own in ranked if own.kind in DECISIVE], "kind", "policy")
+    decisive.sort(key=lambda own: (DECISIVE.index(own.kind), own.policy))
+    decisive = _first_of_each(decisive, "case")[:_MOST_DECISIVE]
+    suspects, spread = ([own for own in ranked if own.kind == kind] for kind in (SUSPECT, SPREAD))
     # The suspects have two thirds of the quota, and what the spread leaves of its third.
-    first = 2 * most // 3
-    others = pd.concat([suspects[:first], spread, suspects[first:]]).drop_duplicates(_SAME_CASE).head(most)
-    sampled = pd.concat([decisive, others])[_SAME_CASE].drop_duplicates()
-    sharing = ranked[ranked["case"].isin([SUSPECT, SPREAD])].merge(sampled)
-    sharing = sharing.sort_values("case", ascending=False, kind="stable")
-    return pd.concat([decisive, sharing]).drop_duplicates([*_SAME_CASE, "policy"]).reset_index(drop=True)
+    first = _first_of_each(suspects, "case")[: 2 * most // 3]
+    others = _first_of_each([*first, *spread, *suspects], "case")[:most]
+    sampled = {own.case for own in (*decisive, *others)}
+    sharing = [own for own in (*suspects, *spread) if own.case in sampled]
+    rows = [own.row for own in _first_of_each([*decisive, *sharing], "case", "policy")]
+    return frame.take(rows).reset_index(drop=True)
+
+
+def _first_of_each(candidates: list[_Candidate], *fields: str) -> list[_Candidate]:
+    key, found = attrgetter(*fields), dict[object, _Candidate]()
+    for candidate in candidates:
+        found.setdefault(key(candidate), candidate)
+    return list(found.values())
 
 
 def rebuilt(cases: pd.DataFrame, empty: Fleet) -> tuple[Fleet, pd.DataFrame]:

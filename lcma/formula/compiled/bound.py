@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lcma.arrays import Array
+from lcma.arrays import Array, blocks
 from lcma.formula.compiled.code import HEAD
 from lcma.formula.compiled.routine import Routine
 
@@ -45,23 +45,21 @@ class WithNumbers:
     """A routine as a function of its first inputs, (rows, cases), where the others are the same in every call."""
 
     def __init__(self, routine: Routine, rows: int, numbers: Sequence[float]) -> None:
-        self._routine, self._numbers = routine, numbers
-        self._make_room(rows, _SHORT_CALL)
+        self._inputs, self._results = np.empty((rows, _SHORT_CALL)), np.empty((routine.results, _SHORT_CALL))
+        self._inputs[:, : routine.lanes] = 0  # a call with fewer cases still reads a whole vector
+        self._bound = Bound(routine, [self._inputs], numbers, self._results)
 
     def __call__(self, values: Array) -> Array:
         rows, count = values.shape
         if rows != len(self._inputs):
             raise ValueError(f"{rows} rows do not fit {len(self._inputs)} inputs")
-        if count > self._inputs.shape[1]:
-            self._make_room(rows, count)
-        self._inputs[:, :count] = values
-        self._bound(count)
-        return self._results[:, :count].copy()
-
-    def _make_room(self, rows: int, count: int) -> None:
-        self._inputs, self._results = np.empty((rows, count)), np.empty((self._routine.results, count))
-        self._inputs[:, : self._routine.lanes] = 0  # a call with fewer cases still reads a whole vector
-        self._bound = Bound(self._routine, [self._inputs], self._numbers, self._results)
+        results = np.empty((len(self._results), count))
+        for block in blocks(count, _SHORT_CALL):  # whose copy is still in the cache when it is read
+            length = block.stop - block.start
+            self._inputs[:, :length] = values[:, block]
+            self._bound(length)
+            results[:, block] = self._results[:, :length]
+        return results
 
 
 def _addresses(rows: Array) -> Array:

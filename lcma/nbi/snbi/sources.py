@@ -102,6 +102,8 @@ def _is_json(path: Path) -> bool:
 
 def _dataset(header: list[str]) -> list[str]:
     """Those whose items a header has. A flat export has several in one table."""
+    if "id" not in "".join(header).lower():  # as in most rows of data, of which a hundred are tried
+        return []
     items = set(map(_item, header))
     if "BID01" not in items:
         return []
