@@ -5,6 +5,7 @@ taken is left to the clocks of `symbols`, so that one formula serves every year 
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from lcma.formula import ops
 from lcma.formula.expr import Expr, Value, as_expr, replace_nodes, substitute, symbol
@@ -25,6 +26,12 @@ def normals_in(expr: Expr) -> list[str]:
 
 def _pending(name: str) -> Expr:
     return symbols.read(name).as_role(Role.PENDING).expr
+
+
+@lru_cache(maxsize=1024)
+def _value_at(distribution: Distribution, normal: str) -> Expr:
+    """Every shard writes the same variables out, and so do components that are alike."""
+    return as_expr(distribution.value(symbol(normal)))
 
 
 class Expansion:
@@ -80,7 +87,7 @@ class Expansion:
 
     def _draw(self, normal: str, distribution: Distribution) -> Expr:
         self.marginals[normal] = distribution.mapped(lambda expr: substitute(expr, dict.fromkeys(normals_in(expr), 0)))
-        self.draws[normal] = as_expr(distribution.value(symbol(normal)))
+        self.draws[normal] = _value_at(distribution, normal)
         return self.draws[normal]
 
     def delayed(self, name: str, start: Expr, events: int | None = None) -> Expr:
@@ -127,7 +134,7 @@ class Expansion:
             if isinstance(definition, Distribution):
                 normal = symbols.normal_of(name.partition("'")[0])  # an earlier value has the same draw
                 self._draw(normal, definition.mapped(self.of))
-                value = as_expr(definition.mapped(self._open).value(symbol(normal)))
+                value = _value_at(definition.mapped(self._open), normal)
             else:
                 value = symbol(name) if definition is None else self._open(definition)
             self._values[name] = self.delayed(name, value)

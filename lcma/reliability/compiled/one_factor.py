@@ -1,6 +1,7 @@
 """The trapezoid rule over a system's common factor, for a vector of cases at a time."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from lcma.formula.ops import exp, ndtr, sqrt, where
 from lcma.reliability.integrands import Integrand
 
 _MOST_NODES = 400  # of the diagram; beyond, compiling takes longer than it saves
+_NUMBERS = replace(WIDE_DOUBLE, exp_degree=7, tail_degree=14)  # chances to ten digits, where the rule gives seven
 
 
 def can_compile(integrand: Integrand) -> bool:
@@ -28,7 +30,7 @@ def integrals(integrand: Integrand, beta: Array, load: Array, counts: Array, rea
 
 @lru_cache(maxsize=64)
 def _routine(integrand: Integrand, members: int) -> Callable[[list[Any], int], Array]:
-    return Routine(write_integrals, [integrand, members], WIDE_DOUBLE, len(integrand))
+    return Routine(write_integrals, [integrand, members], _NUMBERS, len(integrand))
 
 
 def write_integrals(code: Code, integrand: Integrand, members: int) -> None:
