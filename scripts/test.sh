@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Set up the environment, and run every check and test. Arguments go to pytest.
+# Set up the environment, and run the checks and tests. Arguments go to pytest: `-m slow` runs the long cases.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 run() { EXTRA=requirements-test.txt bash scripts/venv.sh "$@"; }

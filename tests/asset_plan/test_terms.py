@@ -69,7 +69,9 @@ def test_a_group_spends_its_own_budget_and_no_other():
 def test_inflation_is_a_budget_that_shrinks():
     bridges, prices = many_decks(), 1.05 ** np.arange(11)
     found, real = plan(bridges, annual=8000, study={"inflation": 0.05}), plan(bridges, annual=list(8000 / prices))
-    assert best(found)["objective"] == pytest.approx(best(real)["objective"], rel=1e-3)
+    assert best(found)["lower_bound"] == pytest.approx(relaxed(bridges, 8000 / prices), rel=1e-3)
+    # The two searches part ways within their gap. A budget that is 1% off would move the objective by 1%.
+    assert best(found)["objective"] == pytest.approx(best(real)["objective"], rel=3e-3)
     totals, rows = found.totals.query("policy == 'plan'"), condition(found)
     assert rows["spending"].between(7800, 8000).all() and rows["calendar_year"].tolist() == list(range(2030, 2041))
     for table, column in ((found.schedule, "cost"), (found.work_types, "spending"), (totals, "cost")):

@@ -35,12 +35,19 @@ def follow(commands, folder):
     return done
 
 
-def test_the_owners_tutorial_runs_as_written(tmp_path):
-    download, first, at_90, at_120, spreadsheet = blocks("tutorial.md", "sh")
+def test_the_owners_tutorial_starts_as_written(tmp_path):
+    download, first, *_, spreadsheet = blocks("tutorial.md", "sh")
     assert download.strip().endswith("/RI22.txt")
     (tmp_path / "RI22.txt").symlink_to(shared("data/nbi/RI22.txt"))
     assert "(NHS), 16.4% is Poor" in follow(first, tmp_path).stdout
     check_rhode_island_at_one_percent(lcma.read_results(tmp_path / "first"), tmp_path)
+    assert "adt on 1" in follow(spreadsheet, tmp_path).stdout
+
+
+@pytest.mark.slow
+def test_the_owners_tutorial_goes_on_to_a_target_and_another_budget(tmp_path):
+    _, _, at_90, at_120, _ = blocks("tutorial.md", "sh")
+    (tmp_path / "RI22.txt").symlink_to(shared("data/nbi/RI22.txt"))
     follow(at_90, tmp_path)
     again = follow(at_120, tmp_path).stderr
     assert "rule main_plan:" in again and "rule states:" not in again and "rule form:" not in again
@@ -49,7 +56,6 @@ def test_the_owners_tutorial_runs_as_written(tmp_path):
         for budget in (90, 120)
     )
     assert (more["Poor (% of deck area)"] < 0.8 * less["Poor (% of deck area)"]).all() and len(more) == 2
-    assert "adt on 1" in follow(spreadsheet, tmp_path).stdout
 
 
 def test_the_engineers_tutorial_runs_as_written(tmp_path):

@@ -167,6 +167,7 @@ def test_sioux_falls_and_its_closure():
     assert abs(result.delay - (13_552_000 - 7_480_225)) <= result.error < 0.01 * result.delay
 
 
+@pytest.mark.slow
 def test_chicago_sketch():
     folder = shared("data/roads/Chicago-Sketch")
     files = folder / "ChicagoSketch_net.tntp", folder / "ChicagoSketch_trips.tntp"

@@ -155,6 +155,7 @@ def test_running_out_of_time_does_not_make_a_budget_infeasible():
     capped(bridges, 5e6, time_limit=1e-3)
 
 
+@pytest.mark.slow
 def test_rhode_island_can_keep_its_cap_for_14_million():
     capped(str(shared("data/nbi/RI22.txt")), 13.95e6, time_limit=1)
 

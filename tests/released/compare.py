@@ -48,9 +48,10 @@ class Comparison:
     corrected_file: Path
     without: tuple[str, ...] = ()
     """Policies that were not computed."""
+    sampled: pd.DataFrame | None = None
 
     def changes(self) -> list[Difference]:
-        return values.differences(self.name, self.released, self.today)
+        return values.differences(self.name, self.released, self.today, self.sampled)
 
     def fault(self) -> str | None:
         """Why this table fails the test, if it does."""
@@ -66,7 +67,7 @@ class Comparison:
             return "corrections.yaml lists it, but it does not differ from the release." if is_whole else None
         if not self.corrected_file.exists():
             return "its corrected rows are not stored. Run with --store."
-        if moved := values.differences(self.name, self._corrected(), self.today):
+        if moved := values.differences(self.name, self._corrected(), self.today, self.sampled):
             return _listing("it differs from its stored correction", moved)
         return None
 
@@ -101,7 +102,7 @@ def _listing(heading: str, changes: list[Difference]) -> str:
 def comparisons(
     study: str, results: lcma.Results, listed: list[Correction], without: tuple[str, ...] = ()
 ) -> list[Comparison]:
-    tables = []
+    tables, sampled = [], results.modes[results.modes["method"] == "sampling"]
     for name in KEYS:
         today = values.reduced(name, getattr(results, name))
         file = FROZEN / "values" / study / f"{name}.parquet"
@@ -110,11 +111,8 @@ def comparisons(
         )  # an empty table has no file
         reasons = [entry.reason for entry in listed if entry.study == study and name in entry.tables]
         corrected_file = CORRECTED / study / f"{name}.parquet"
-        tables.append(
-            Comparison(
-                name, values.by_key(name, released), values.by_key(name, today), reasons, corrected_file, without
-            )
-        )
+        both = values.by_key(name, released), values.by_key(name, today)
+        tables.append(Comparison(name, *both, reasons, corrected_file, without, sampled))
     return tables
 
 

@@ -15,16 +15,20 @@ from tests.released.values import FROZEN
 from tests.workflow.commands import lcma_run, rules
 
 RELEASED = json.loads((FROZEN / "interface.json").read_text())
-SLOW_POLICIES = {"box-girder": ("silane", "cathodic", "frp", "replacement")}
-"""Only `python -m tests.released.compare` has time for these."""
+SLOW_POLICIES = {"box-girder": ("silane", "cathodic", "frp", "replacement", "plates"), "e-17-ah": ("perfect",)}
 
 
-@pytest.mark.parametrize("study", RELEASED["bridge_columns"])
-def test_a_released_study_keeps_its_columns_and_values(study):
+@pytest.mark.parametrize(
+    ("study", "without"),
+    [
+        *(pytest.param(study, SLOW_POLICIES.get(study, ()), id=study) for study in RELEASED["bridge_columns"]),
+        *(pytest.param(study, (), id=f"{study}-whole", marks=pytest.mark.slow) for study in SLOW_POLICIES),
+    ],
+)
+def test_a_released_study_keeps_its_columns_and_values(study, without):
     if study == "county" and not find_spec("aequilibrae"):
         pytest.skip("needs the extra `network`")
     lcma.load_study(FROZEN / "studies" / study / "study.yaml")  # as it was released, without the edits that save time
-    without = SLOW_POLICIES.get(study, ())
     results = values.analyze(study, without)
     for name, columns in (RELEASED["tables"] | {"bridges": RELEASED["bridge_columns"][study]}).items():
         assert columns.items() <= interface.dtypes(getattr(results, name)).items(), name

@@ -127,8 +127,11 @@ class Difference:
         return f"{self.column}: {len(self.rows):,}; {self.example}"
 
 
-def differences(name: str, before: pd.DataFrame, now: pd.DataFrame) -> list[Difference]:
-    """Compare two tables that are indexed `by_key`, in the columns of the first."""
+def differences(
+    name: str, before: pd.DataFrame, now: pd.DataFrame, sampled: pd.DataFrame | None = None
+) -> list[Difference]:
+    """Compare two tables that are indexed `by_key`, in the columns of the first. `sampled` are the rows of `modes`
+    that FORM has left to sampling."""
     changes = []
     for label, rows in (
         ("rows gone", before.index.difference(now.index)),
@@ -141,12 +144,13 @@ def differences(name: str, before: pd.DataFrame, now: pd.DataFrame) -> list[Diff
         return changes
     before = before.loc[shared]
     now = now.loc[shared].reindex(columns=before.columns)
+    is_sampled = _rest_on(sampled, name, before)
     for column in before.columns.difference(KEYS[name], sort=False):
         old, new = before[column], now[column]
         numeric = pd.api.types.is_float_dtype(old) and pd.api.types.is_float_dtype(new)
         same = (old == new) | (old.isna() & new.isna())
         if numeric:
-            same |= np.isfinite(old) & ((new - old).abs() <= _tolerance(name, column, before))
+            same |= np.isfinite(old) & ((new - old).abs() <= _tolerance(name, column, before, is_sampled))
         if same.all():
             continue
         rows = shared[~same.to_numpy()]
@@ -159,12 +163,21 @@ def differences(name: str, before: pd.DataFrame, now: pd.DataFrame) -> list[Diff
     return changes
 
 
-def _tolerance(name: str, column: str, table: pd.DataFrame) -> pd.Series:
+def _rest_on(modes: pd.DataFrame | None, name: str, table: pd.DataFrame) -> np.ndarray:
+    """The rows of a yearly table that one of these modes enters. Another processor draws another sample."""
+    if modes is None or name not in ("system", "components", "totals"):
+        return np.zeros(len(table), bool)
+    keys = [key for key in KEYS[name] if key != "component"]  # each one's importance depends on all the others
+    return pd.MultiIndex.from_frame(table[keys]).isin(list(modes[keys].itertuples(index=False)))
+
+
+def _tolerance(name: str, column: str, table: pd.DataFrame, is_sampled: np.ndarray) -> pd.Series:
     """How far each value may move on another machine, or with other versions of the libraries."""
     size = table[column].abs()
     precision = pd.Series(1e-4, table.index)
     if name in ("fits", "fitted"):
         precision[:] = 0.02  # fitted to samples
+    precision[is_sampled] = 0.002
     if "cov" in table:
         precision[table["cov"] > 0] = 0.02  # sampled to a cov of 0.01
 

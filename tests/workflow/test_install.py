@@ -29,7 +29,7 @@ def succeed(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_installed(tmp_path, monkeypatch, source):
     monkeypatch.delenv("PYTHONPATH", raising=False)  # a checkout named there would hide the installed package
     checkout, home, work = tmp_path / "checkout", tmp_path / "an environment", tmp_path / "my bridges"
