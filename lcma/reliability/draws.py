@@ -29,7 +29,7 @@ class StoredDraws(Draws):
     """Every case starts from the same seed, and drawing its numbers again would take half of a short run's time.
     So the first few millions are kept. Within one run, none is used twice.
 
-    In single precision, placing and weighing the points takes half as long, and a weight keeps four digits or more.
+    In single precision, placing and weighing the points takes half as long, and a weight keeps about four digits.
     """
 
     floats = np.float32
