@@ -7,7 +7,8 @@ run() { EXTRA=requirements-test.txt bash scripts/venv.sh "$@"; }
 # The report's tests need a browser, and are skipped without one.
 if ! command -v chromium >/dev/null && [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
     (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium) >/dev/null ||
-        echo "Chromium could not be installed." >&2
+        echo "Chromium could not be installed." >&2 &
+    chromium=$!
 fi
 
 export OMP_NUM_THREADS=1
@@ -47,8 +48,8 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 run snakemake --lint --config "out=$scratch"
 run mkdocs build --strict --quiet --site-dir "$scratch/site"
-if [ -n "${on_python313:-}" ]; then
-    wait "$on_python313"
-fi
+for job in ${chromium:-} ${on_python313:-}; do
+    wait "$job"
+done
 
 run pytest "${options[@]}" "$@"

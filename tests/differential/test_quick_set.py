@@ -7,9 +7,12 @@ from tests.differential.lives import trial as lives
 from tests.differential.trial import try_seed
 
 SEEDS = [2, 4, 8, 10, 11, 21, 24, 27, 31, 32, 34, 37]
+SLOWEST = 34
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", [pytest.param(own, marks=pytest.mark.slow) if own == SLOWEST else own for own in SEEDS]
+)
 def test_a_random_study(seed):
     failures = try_seed(seed).lines()
     assert not failures, "\n".join([*failures, f"To see the study: python -m tests.differential --show {seed}"])

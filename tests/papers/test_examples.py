@@ -24,6 +24,7 @@ def test_an_example_loads_and_describes_itself(name):
 
 
 @needs_network
+@pytest.mark.slow
 def test_the_county_has_a_budget_that_binds_and_closures_that_cost():
     data = example("county", ["programme"])
     data["policies"]["programme"]["curve"] = [500_000]

@@ -15,20 +15,28 @@ from tests.released.values import FROZEN
 from tests.workflow.commands import lcma_run, rules
 
 RELEASED = json.loads((FROZEN / "interface.json").read_text())
-SLOW_POLICIES = {"box-girder": ("silane", "cathodic", "frp", "replacement", "plates"), "e-17-ah": ("perfect",)}
+SLOW_STUDIES = ("box-girder", "nineteen-modes-plan")
+SLOW_POLICIES = {"e-17-ah": ("rough", "perfect")}
+QUICK_STUDIES = [study for study in RELEASED["bridge_columns"] if study not in SLOW_STUDIES]
+
+
+@pytest.mark.parametrize("study", RELEASED["bridge_columns"])
+def test_a_released_study_loads_without_the_edits_that_save_time(study):
+    if study == "county" and not find_spec("aequilibrae"):
+        pytest.skip("needs the extra `network`")
+    assert len(lcma.load_study(FROZEN / "studies" / study / "study.yaml").bridges)
 
 
 @pytest.mark.parametrize(
     ("study", "without"),
     [
-        *(pytest.param(study, SLOW_POLICIES.get(study, ()), id=study) for study in RELEASED["bridge_columns"]),
-        *(pytest.param(study, (), id=f"{study}-whole", marks=pytest.mark.slow) for study in SLOW_POLICIES),
+        *(pytest.param(study, SLOW_POLICIES.get(study, ()), id=study) for study in QUICK_STUDIES),
+        *(pytest.param(own, (), id=f"{own}-whole", marks=pytest.mark.slow) for own in (*SLOW_STUDIES, *SLOW_POLICIES)),
     ],
 )
 def test_a_released_study_keeps_its_columns_and_values(study, without):
     if study == "county" and not find_spec("aequilibrae"):
         pytest.skip("needs the extra `network`")
-    lcma.load_study(FROZEN / "studies" / study / "study.yaml")  # as it was released, without the edits that save time
     results = values.analyze(study, without)
     for name, columns in (RELEASED["tables"] | {"bridges": RELEASED["bridge_columns"][study]}).items():
         assert columns.items() <= interface.dtypes(getattr(results, name)).items(), name

@@ -187,6 +187,8 @@ def _tolerance(name: str, column: str, table: pd.DataFrame, is_sampled: np.ndarr
         return precision
     if column in ("alpha", "share", "design_value"):
         return 2e-3 * np.maximum(size, 1)  # the index is flat about the design point, which so converges more slowly
+    if column == "cov":
+        return size / 2  # it is the sample's own noise, which a few heavy points decide
     if column == "closure_error":
         return size + 1  # it is the assignment's own noise
     if column.endswith("importance") or column == "contribution":
