@@ -1,6 +1,8 @@
 """lcma beside OpenTURNS and Pystra, on one core and in one run: python -m benchmarks.speed"""
 
 import argparse
+import os
+import sys
 import tempfile
 import time
 import warnings
@@ -72,6 +74,8 @@ def compare(title: str, count: int, five_parts: bool, rivals: list[Peer]) -> Non
 
 
 if __name__ == "__main__":
+    if os.environ.get("OMP_NUM_THREADS") != "1":  # else the processor time would count idle threads of linear algebra
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"OMP_NUM_THREADS": "1"})
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bridges", type=int, default=20_000)
     count = parser.parse_args().bridges
