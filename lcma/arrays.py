@@ -70,8 +70,7 @@ def columns(values: Array, which: Array | slice) -> Array:
 
 def have_same_bits(first: Array, second: Array) -> bool:
     """Of two rows of one length, of floats or long integers. So NaN equals itself."""
-    count = 1 if first.strides == second.strides == (0,) else len(first)
-    return bool((first[:count].view(np.int64) == second[:count].view(np.int64)).all())
+    return bool((first.view(np.int64) == second.view(np.int64)).all())
 
 
 def runs(values: Array) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ from lcma.pipeline.published import PublishedFolder
 from lcma.pipeline.store import write_atomically
 from lcma.results.about import About
 from lcma.results.overview import Overview
-from lcma.results.schema import Table, Tables, is_among
+from lcma.results.schema import Table, Tables, of_bridges
 from lcma.results.tables import PUBLISHED
 
 if TYPE_CHECKING:
@@ -33,8 +33,7 @@ class _Frames:
     frames: Mapping[str, pd.DataFrame]
 
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
-        frame = self.frames.get(table.name, table.frame())
-        return frame if bridges is None else frame[is_among(frame["bridge"], bridges)].reset_index(drop=True)
+        return of_bridges(self.frames.get(table.name, table.frame()), bridges)
 
 
 class Results:

@@ -12,7 +12,7 @@ import pandas as pd
 from lcma.pipeline.digest import Digester
 from lcma.pipeline.plan import Plan
 from lcma.progress import Progress
-from lcma.results.schema import Table, is_among, spelt, spelt_out
+from lcma.results.schema import Table, of_bridges, spelt, spelt_out
 from lcma.study.study import Family, Study
 from lcma.tasks import Output, Task, in_order, pieces
 
@@ -59,8 +59,7 @@ class _Computed:
         if table not in self._made:
             parts = [spelt_out(piece, self._spelt) for piece in pieces(self.output[table])]
             self.output[table] = self._made[table] = table.stacked(parts)
-        frame = self._made[table]
-        return frame if bridges is None else frame[is_among(frame["bridge"], bridges)].reset_index(drop=True)
+        return of_bridges(self._made[table], bridges)
 
     def _spelt(self, column: pd.Categorical) -> Any:
         """A task's tables often have the same rows, and then share their keys."""

@@ -143,6 +143,11 @@ def is_among(column: pd.Series, wanted: Sequence[str] | pd.Series | pd.Index) ->
     return found.to_numpy(zero_copy_only=False)
 
 
+def of_bridges(frame: pd.DataFrame, bridges: Sequence[str] | None) -> pd.DataFrame:
+    """What `Tables.read` gives of a table that is in memory."""
+    return frame if bridges is None else frame[is_among(frame["bridge"], bridges)].reset_index(drop=True)
+
+
 def texts(values: Sequence[str | None] | Array, positions: Array) -> Any:
     """A column of text, without making a Python string for each row."""
     if len(values) == 1 and not np.any(positions):
