@@ -12,15 +12,18 @@ if (HERE / "lcma").is_dir():
     sys.path.insert(0, str(HERE))
 
 from lcma.pipeline import workers
+from lcma.pipeline.collector import rare_collections
 
 SCRIPT = HERE / "scripts" / "job.py"
 if workflow.is_main_process:
     workers.start(SCRIPT)
 
-from lcma.pipeline.workflow import Config, Run
+with rare_collections():
+    from lcma.pipeline.workflow import Config, Run
 
-CONFIG = Config(config, HERE / "config" / "config.yaml", workflow.configfiles, workflow.config_settings.config)
-RUN = Run(CONFIG, plans=workflow.is_main_process)
+    CONFIG = Config(config, HERE / "config" / "config.yaml", workflow.configfiles, workflow.config_settings.config)
+    RUN = Run(CONFIG, plans=workflow.is_main_process)
+
 CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 STORE = RUN.store
 

@@ -11,6 +11,7 @@ from lcma.cli import init
 from lcma.cli.bundle import HOME
 from lcma.errors import StudyError
 from lcma.pipeline import workers
+from lcma.pipeline.collector import rare_collections
 
 
 def _count(text: str) -> int | None:
@@ -80,9 +81,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if args.command == "run":
             workers.start(HOME / "scripts" / "job.py")
-            from lcma.cli.run import run
+            with rare_collections():
+                from lcma.cli.run import run
 
-            return run(args.file, args.out, args.cores, args.budget, args.functions, args.slurm, words[cut + 1 :])
+                return run(args.file, args.out, args.cores, args.budget, args.functions, args.slurm, words[cut + 1 :])
         print(
             {"check": _check, "init": _init, "fit": _fit, "export": _export, "clean": _clean, "schema": _schema}[
                 args.command

@@ -37,7 +37,7 @@ class _Computed:
 
     def __init__(self, task: Task, needs: dict[str, list["_Computed"]], counter: _Counter) -> None:
         self.task, self.needs, self.counter = task, needs, counter
-        self._made: dict[Table, pd.DataFrame] = {}
+        self._made: dict[Table, list[pd.DataFrame]] = {}
         self._texts: list[tuple[pd.Categorical, Any]] = []
 
     @cached_property
@@ -54,12 +54,13 @@ class _Computed:
         return self._key
 
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
-        if table not in self.output:
-            return table.frame()
-        if table not in self._made:
-            parts = [spelt_out(piece, self._spelt) for piece in pieces(self.output[table])]
-            self.output[table] = self._made[table] = table.stacked(parts)
-        return of_bridges(self._made[table], bridges)
+        return table.stacked(self.pieces(table, bridges))
+
+    def pieces(self, table: Table, bridges: Sequence[str] | None) -> list[pd.DataFrame]:
+        if table not in self._made and table in self.output:
+            self._made[table] = [spelt_out(piece, self._spelt) for piece in pieces(self.output[table])]
+            del self.output[table]
+        return [of_bridges(piece, bridges) for piece in self._made.get(table, [])]
 
     def _spelt(self, column: pd.Categorical) -> Any:
         """A task's tables often have the same rows, and then share their keys."""
@@ -109,5 +110,5 @@ class InMemory:
 
     def read(self, table: Table, bridges: Sequence[str] | None = None) -> pd.DataFrame:
         """A table that is the caller's own to change."""
-        parts = [part.read(table, bridges) for part in self._published if table in part.task.publishes]
-        return table.copied(parts)
+        parts = [part for part in self._published if table in part.task.publishes]
+        return table.copied([piece for part in parts for piece in part.pieces(table, bridges)])

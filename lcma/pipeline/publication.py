@@ -11,9 +11,10 @@ from lcma.tasks import Task
 def publication(plan: Plan, digest: Callable[[object], str]) -> Task:
     """The last task."""
     study, described = plan.study, about(plan.study)
-    size = 3 * len(study.bridges) * len(described.policies) * len(study.scenarios)
+    summary_rows = len(study.bridges) * len(described.policies) * len(study.scenarios)
+    size, parts = 3 * summary_rows, plots.parts(summary_rows)
     needs = {"results": plan.tasks}
-    files = [Task(plots.STAGE, {"about": described, "part": part}, needs, size) for part in range(plots.PARTS)]
+    files = [Task(plots.STAGE, {"about": described, "part": own, "parts": parts}, needs, size) for own in range(parts)]
     files.append(Task(report.STAGE, {"about": described}, needs, size))
     inputs: dict[str, object] = {"bridges": study.bridges, "policies": dict(study.policies)}
     inputs |= {f"model {name}, scenario {scenario}": fleet for (scenario, name), fleet in study.fleets.items()}

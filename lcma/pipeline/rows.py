@@ -11,11 +11,11 @@ from lcma.model.fleet import Fleet
 from lcma.results.schema import coded, coded_runs, texts
 
 
-def keys(fleet: Fleet, labels: Mapping[str, str], each: int = 1) -> dict[str, Any]:
+def keys(fleet: Fleet, labels: Mapping[str, str], each: int = 1, bridges: slice = slice(None)) -> dict[str, Any]:
     """The key columns, with so many rows for each bridge and year."""
-    years = np.arange(fleet.horizon + 1).repeat(each)
-    columns = {"bridge": coded_runs(fleet.ids, len(years)), "year": np.tile(years, len(fleet))}
-    return _labels(labels, len(fleet) * len(years)) | columns
+    ids, years = fleet.ids[bridges], np.arange(fleet.horizon + 1).repeat(each)
+    columns = {"bridge": coded_runs(ids, len(years)), "year": np.tile(years, len(ids))}
+    return _labels(labels, len(ids) * len(years)) | columns
 
 
 def keys_at(fleet: Fleet, labels: Mapping[str, str], cases: Array) -> dict[str, Any]:
@@ -39,7 +39,17 @@ def by_id(fleet: Fleet, labels: Mapping[str, str], frame: pd.DataFrame) -> pd.Da
     return frame.assign(bridge=texts(fleet.ids, frame["bridge"].to_numpy(int)), **labels)
 
 
+def mode_columns(fleet: Fleet, modes: Array, rounds: int) -> dict[str, Any]:
+    """The key columns for these failure modes of the model, by their positions, so many times over."""
+    return {name: coded_runs(own[modes], 1, rounds) for name, own in _mode_names(fleet).items()}
+
+
 def mode_keys(fleet: Fleet, labels: Mapping[str, str], cases: Array, modes: Array) -> dict[str, Any]:
     """The key columns for these rows of (bridge, year), each with one of the model's failure modes."""
-    components, names = zip(*((fleet.model.names[c], name) for c, name in fleet.model.modes), strict=True)
-    return keys_at(fleet, labels, cases) | {"component": coded(components, modes), "mode": coded(names, modes)}
+    return keys_at(fleet, labels, cases) | {name: coded(own, modes) for name, own in _mode_names(fleet).items()}
+
+
+def _mode_names(fleet: Fleet) -> dict[str, Array]:
+    model = fleet.model
+    components, names = zip(*((model.names[component], name) for component, name in model.modes), strict=True)
+    return {"component": np.array(components, object), "mode": np.array(names, object)}

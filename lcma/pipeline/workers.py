@@ -24,6 +24,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
+from lcma.pipeline.collector import rare_collections
+
 ADDRESS = "LCMA_WORKER_ADDRESS"
 _THREADS = ("OMP", "OPENBLAS", "MKL", "GOTO", "NUMEXPR")
 _ALLOCATOR = {
@@ -35,7 +37,6 @@ _ALLOCATOR = {
 """Fresh memory from the system is slow. With these a job reuses what it has freed, for Arrow's arrays too."""
 _AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication")
 _WHEN_IDLE = ("lcma.report.draw", "llvmlite.binding")
-_RARE_COLLECTIONS = 50_000  # new objects between two; every job ends with a full one
 _AGAIN = b"+"  # after its job's status, from a worker that can take another
 
 
@@ -94,6 +95,7 @@ class Server:
         self.listener, self.events = socket.socket(fileno=descriptor), selectors.DefaultSelector()
         self.workers: list[_Worker] = []
 
+    @rare_collections()  # for the workers too, whose every job ends with a full one
     def serve(self) -> int:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the jobs get Ctrl-C themselves
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
@@ -199,7 +201,6 @@ def _work(line: socket.socket) -> NoReturn:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         from lcma.pipeline.job import can_take_another
 
-        gc.set_threshold(_RARE_COLLECTIONS)
         nothing = os.open(os.devnull, os.O_RDWR)
         os.dup2(nothing, 0)
         while streams := socket.recv_fds(line, 1, 2)[1]:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from lcma.arrays import Array
-from lcma.evaluate.design_points import design_points
 from lcma.evaluate.doubt import doubt
 from lcma.evaluate.indicators import Limit
 from lcma.evaluate.lifecycle import Lifecycle
@@ -18,7 +17,8 @@ from lcma.model.fleet import Fleet
 from lcma.pipeline.cases import CASES, ESTIMATES, Tracks, estimated_errors, offered
 from lcma.pipeline.exchange import FINDINGS, UnderPlan, read_passage
 from lcma.pipeline.findings import findings
-from lcma.pipeline.rows import by_id, grid, keys, mode_keys
+from lcma.pipeline.rows import by_id, keys, mode_columns
+from lcma.pipeline.variables import variables
 from lcma.policies.outcome import BRANCH_STEPS, Finding
 from lcma.reliability.compiled.chances import pf_of
 from lcma.reliability.form import Route
@@ -78,7 +78,7 @@ def run(
         output[ESTIMATES] = lambda: estimated_errors(fleet, labels, tracks())
     if (solved or paths) and not fleet.model.origin.is_generated:
         output[tables.MODES] = lambda: shortened(_modes(fleet, labels, modes(), method.is_compiled), digits)
-        output[tables.VARIABLES] = lambda: shortened(_variables(life, labels, plan, modes()), digits)
+        output[tables.VARIABLES] = lambda: (shortened(own, digits) for own in variables(life, labels, plan, modes()))
     for table in own_tables:
         if len(own := schedule.read(table)):
             output[table] = table.frame(by_id(fleet, labels, own))
@@ -132,29 +132,8 @@ def _modes(fleet: Fleet, labels: dict[str, str], solved: Solved, is_compiled: bo
         "form_beta": np.column_stack([mode.distance for mode in solved]).ravel(),
         "method": coded([known.method for known in Route], route),
     }
-    return tables.MODES.frame(mode_keys(fleet, labels, *grid(len(solved[0].beta), len(solved))) | columns)
-
-
-def _variables(life: Lifecycle, labels: dict[str, str], plan: pd.DataFrame, solved: Solved) -> pd.DataFrame:
-    timeline = Timeline(life.states)
-    timeline.follow(plan)
-    every_year = timeline.cases()
-    by_mode = [list(design_points(life.formulas, mode, every_year, own)) for mode, own in enumerate(solved)]
-    variables = [variable for own in by_mode for variable in own]
-    if not variables:
-        return tables.VARIABLES.frame()
-    mode_of = np.repeat(np.arange(len(solved)), [len(own) for own in by_mode])
-    cases = np.concatenate([variable.rows for variable in variables])
-    order = np.argsort(cases, kind="stable")
-    which = np.repeat(np.arange(len(variables)), [len(variable.rows) for variable in variables])[order]
-    alpha = np.concatenate([variable.alpha for variable in variables])[order]
-    columns = {
-        "variable": coded([variable.name for variable in variables], which),
-        "alpha": alpha,
-        "share": alpha**2,
-        "design_value": np.concatenate([variable.value for variable in variables])[order],
-    }
-    return tables.VARIABLES.frame(mode_keys(life.fleet, labels, cases[order], mode_of[which]) | columns)
+    names = mode_columns(fleet, np.arange(len(solved)), len(solved[0].beta))
+    return tables.MODES.frame(keys(fleet, labels, len(solved)) | names | columns)
 
 
 STAGE = Stage(

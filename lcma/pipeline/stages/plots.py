@@ -14,12 +14,16 @@ from lcma.results.overview import Overview
 from lcma.results.schema import Tables
 from lcma.tasks import FILES, Output, Stage
 
-PARTS = 2
-"""So many jobs share the figures. Each must work all of them out, so more would gain little."""
+_QUICKLY_READ = 2000  # rows of `summary`
 
 
-def run(about: About, part: int, results: Tables, output: Path) -> Output:
-    drawn, own = output.parent / "drawn", figures(Overview(about, results))[part::PARTS]
+def parts(summary_rows: int) -> int:
+    """How many jobs share the drawing. Each must work all the figures out, which is slow in a large study."""
+    return 2 if summary_rows <= _QUICKLY_READ else 1
+
+
+def run(about: About, part: int, parts: int, results: Tables, output: Path) -> Output:
+    drawn, own = output.parent / "drawn", figures(Overview(about, results))[part::parts]
     files = [(f"plots/{figure.name}.png", _png(figure, drawn)) for figure in own]
     return {FILES: pd.DataFrame(files, columns=["name", "data"])}
 
