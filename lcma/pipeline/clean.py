@@ -9,7 +9,7 @@ from lcma.pipeline import folder
 from lcma.pipeline.job import PLANNED
 from lcma.pipeline.store import FOLDER
 
-_KEYED = re.compile(r"[0-9a-f]{24}(\..+)?\.(parquet|pickle|json|log|tsv|png|tmp)")
+_KEYED = re.compile(r"[0-9a-f]{24}(\..+)?\.(parquet|arrow|pickle|json|log|tsv|png|tmp)")
 
 
 def clean(out: Path, everything: bool) -> int:

@@ -10,6 +10,7 @@ import ast
 import atexit
 import gc
 import os
+import re
 import selectors
 import shutil
 import signal
@@ -32,11 +33,14 @@ _ALLOCATOR = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "MALLOC_TRIM_THRESHOLD_": str(2**28),
     "MALLOC_TOP_PAD_": str(2**25),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",
 }
-"""Fresh memory from the system is slow. With these a job reuses what it has freed, for Arrow's arrays too."""
-_AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication")
+"""Fresh memory from the system is slow. With these a job reuses what it has freed, for Arrow's arrays too, and gets
+the rest in large pages."""
+_AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication", "pyarrow.pandas_compat")
 _WHEN_IDLE = ("lcma.report.draw", "llvmlite.binding")
+_DRAWING = re.compile(rb"\bplots/[0-9a-f]+\.parquet")  # in the request for such a job
 _AGAIN = b"+"  # after its job's status, from a worker that can take another
 
 
@@ -131,16 +135,17 @@ class Server:
                     self._answer(event.data, self._end(event.data))
 
     def _hand_over(self, command: socket.socket) -> None:
-        """To a worker without a job, unless the server has loaded more since it forked that one."""
-        for worker in [own for own in self.workers if own.command is None and own.loaded < len(sys.modules)]:
-            self._end(worker)
-        worker = next((own for own in self.workers if own.command is None), None) or self._fork(command)
+        """To a worker without a job. For drawing, a new one is quicker than one that has yet to load the library."""
         try:
             _, streams, _, _ = socket.recv_fds(command, 1, 2)
             with command.makefile("rb") as file:
                 request = file.readline()
         except OSError:
             streams, request = [], b""
+        if _DRAWING.search(request):
+            for worker in [own for own in self.workers if own.command is None and own.loaded < len(sys.modules)]:
+                self._end(worker)
+        worker = next((own for own in self.workers if own.command is None), None) or self._fork(command, streams)
         worker.command = command
         self.events.register(command, selectors.EVENT_READ, worker)
         with suppress(OSError):  # the one that has gone will be noticed next
@@ -149,13 +154,15 @@ class Server:
         for stream in streams:
             os.close(stream)
 
-    def _fork(self, command: socket.socket) -> _Worker:
+    def _fork(self, command: socket.socket, streams: list[int]) -> _Worker:
         mine, theirs = socket.socketpair()
         gc.freeze()  # so that a worker's collections do not copy the pages that it shares
         if not (pid := os.fork()):
             for own in (self.listener, mine, command, *(end for w in self.workers for end in (w.command, w.line))):
                 if own is not None:
                     own.close()
+            for stream in streams:  # it gets copies with its job
+                os.close(stream)
             _work(theirs)
         theirs.close()
         self.workers.append(worker := _Worker(pid, mine, len(sys.modules)))

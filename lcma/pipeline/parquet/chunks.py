@@ -34,8 +34,8 @@ def type_of(column: pd.Series) -> Type | None:
 class Encoder:
     field: Field
     packing: Packing
-    level: int | None
-    """Of the compression; None for none."""
+    level: int
+    """Of the compression."""
 
     def of(self, column: pd.Series) -> Callable[[slice], Chunk]:
         """A function that gives the chunk of some rows."""
@@ -83,7 +83,7 @@ class Encoder:
             return _nulls(self, len(is_known))
         if self.packing is Packing.DICTIONARY:
             return self._by_dictionary(is_known, values.astype("<f8"))
-        if self.packing.is_apart and self.level is not None:
+        if self.packing.is_apart:
             return self._chunk(is_known, bytes_apart(values), Encoding.BYTE_STREAM_SPLIT)
         return self._chunk(is_known, values.astype("<f8", copy=False).tobytes(), Encoding.PLAIN)
 
@@ -117,10 +117,10 @@ class Encoder:
         body = b"".join([len(levels).to_bytes(4, "little"), levels, values])
         page = Page.of_data(self._compressed(body), len(body), rows, encoding)
         pages = [page] if dictionary is None else [dictionary, page]
-        return Chunk(pages, rows, rows - known, encoding, self.level is not None, span)
+        return Chunk(pages, rows, rows - known, encoding, span)
 
     def _compressed(self, data: bytes) -> bytes:
-        return data if self.level is None else _compressor(self.level)(data)
+        return _compressor(self.level)(data)
 
 
 @lru_cache(maxsize=64)

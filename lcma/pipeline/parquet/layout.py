@@ -10,7 +10,7 @@ from lcma.pipeline.parquet.thrift import Encoded, binary, i32, i64, listed, stru
 
 MAGIC = b"PAR1"
 _VERSION = 2
-_UNCOMPRESSED, _ZSTD = 0, 6
+_ZSTD = 6
 _DATA_PAGE, _DICTIONARY_PAGE = 0, 2
 _OPTIONAL = 1
 _UTF8, _INT_8 = 0, 15
@@ -72,7 +72,6 @@ class Chunk:
     rows: int
     nulls: int
     encoding: Encoding
-    is_compressed: bool
     span: tuple[bytes, bytes] | None = None
     """The least and the greatest text, by which readers skip row groups."""
 
@@ -84,7 +83,7 @@ class Chunk:
         """For the footer, if it starts at this place of the file."""
         sizes = [len(page.header) + len(page.body) for page in self.pages]
         metadata = {
-            **_kind_of_chunk(field, self.encoding, len(sizes) > 1, self.is_compressed, self.rows),
+            **_kind_of_chunk(field, self.encoding, len(sizes) > 1, self.rows),
             6: i64(self.plain_size),
             7: i64(sum(sizes)),
             9: i64(offset + sum(sizes[:-1])),
@@ -95,16 +94,14 @@ class Chunk:
 
 
 @lru_cache(maxsize=256)
-def _kind_of_chunk(
-    field: Field, encoding: Encoding, has_dictionary: bool, is_compressed: bool, rows: int
-) -> dict[int, Encoded]:
+def _kind_of_chunk(field: Field, encoding: Encoding, has_dictionary: bool, rows: int) -> dict[int, Encoded]:
     """What most chunks of a column have in common. A large table has tens of thousands."""
     encodings = {Encoding.RLE, encoding, *([Encoding.PLAIN] if has_dictionary else [])}
     return {
         1: i32(field.type),
         2: listed([i32(own) for own in sorted(encodings)]),
         3: listed([binary(field.name)]),
-        4: i32(_ZSTD if is_compressed else _UNCOMPRESSED),
+        4: i32(_ZSTD),
         5: i64(rows),
     }
 

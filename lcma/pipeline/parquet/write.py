@@ -20,8 +20,7 @@ from lcma.pipeline.parquet.packing import ROW_GROUP, SEARCHED, Packing, compress
 from lcma.results.schema import Table
 
 _LONG = 10_000  # rows
-_QUICK = -4  # a level of compression that takes little over half the time of 1, and a tenth more room
-_READ_WHOLE = 1_000_000  # rows in a group, which a reader then need not join
+_QUICK = -7  # a level of compression that takes half the time of 1, and a tenth more room
 
 
 def write_table(
@@ -45,13 +44,10 @@ def write_table(
         for field in fields
     }
     level = compression_level(packings.values())
-    of_floats: int | None = level if is_compact else _QUICK
-    row_group = ROW_GROUP
-    if table.is_intermediate and not is_compact:  # its floats would shrink by only a third
-        of_floats, row_group = None, _READ_WHOLE
+    of_floats = level if is_compact else _QUICK
     encoders = [Encoder(field, own, of_floats if own.is_apart else level) for field, own in packings.items()]
     schema = _with_metadata(table.to_arrow(first[:0]).schema, metadata)
-    _by_encoders(chain([first], remaining), encoders, path, schema, row_group)
+    _by_encoders(chain([first], remaining), encoders, path, schema)
 
 
 def write_arrow(parts: Iterable[pa.Table], path: Path, metadata: Mapping[bytes, bytes] | None = None) -> None:
@@ -76,15 +72,13 @@ def write_arrow(parts: Iterable[pa.Table], path: Path, metadata: Mapping[bytes, 
                 file.write_table(pa.Table.from_arrays(part.columns, schema=first.schema), ROW_GROUP)
 
 
-def _by_encoders(
-    parts: Iterable[pd.DataFrame], encoders: list[Encoder], path: Path, schema: pa.Schema, row_group: int
-) -> None:
+def _by_encoders(parts: Iterable[pd.DataFrame], encoders: list[Encoder], path: Path, schema: pa.Schema) -> None:
     groups, count = [], 0
     with path.open("wb", buffering=2**16) as file:
         offset = file.write(layout.MAGIC)
         for part in parts:
             columns = [encoder.of(part[encoder.field.name]) for encoder in encoders] if len(part) else []
-            for rows in blocks(len(part), row_group):
+            for rows in blocks(len(part), ROW_GROUP):
                 chunks, described = [chunk_of(rows) for chunk_of in columns], []
                 for encoder, chunk in zip(encoders, chunks, strict=True):
                     described.append(chunk.described(encoder.field, offset))
