@@ -5,6 +5,7 @@ Small runs are given in units of the time of `snakemake --version`, and a large 
 
 import multiprocessing
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,7 +19,7 @@ from benchmarks import models
 from benchmarks.scale import POLICIES
 from lcma.cli.bundle import HOME
 
-_LARGE, _ROUNDS = 5000, 3
+_LARGE, _ROUNDS = 5000, 5
 
 
 def _snakemake(*arguments: str) -> float:
@@ -60,15 +61,17 @@ def _all_tables(study: Path) -> float:
 
 
 def large(folder: Path) -> None:
-    """The best of each. They take turns, so that a slow spell slows them both."""
+    """They take turns, so that a slow spell slows them both."""
     study, times = models.write_study(folder, models.bridges(_LARGE), True, policies=POLICIES), []
     for _ in range(_ROUNDS):
         times.append((_run(study, "large"), _in_library(study)))
         shutil.rmtree(folder / "large")
         print(f"  {times[-1][0]:.1f} s and {times[-1][1]:.1f} s")
-    workflow, library = map(min, zip(*times, strict=True))
+    workflow, library = map(statistics.median, zip(*times, strict=True))
+    best_workflow, best_library = map(min, zip(*times, strict=True))
     print(f"{_LARGE:,} five-part bridges: {workflow:.1f} s on two cores and {library:.1f} s in the library on one")
-    print(f"That is {workflow / library:.2f} of the library's time")
+    print(f"That is {workflow / library:.2f} of the library's time by the medians")
+    print(f"and {best_workflow / best_library:.2f} by the best of each")
 
 
 if __name__ == "__main__":
