@@ -18,7 +18,9 @@ _WRITTEN = re.compile(
     rf"(?P<sign>[+-]?) ?(?:{_CURRENCY} ?(?P<inner>[+-]?) ?)?(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"
     rf"(?:[eE](?P<power>[+-]?[0-9]{{1,4}}))?(?P<after>-?) ?(?:(?P<percent>%)|{_CURRENCY})?"
 )
+_LONGEST = 400  # characters
 _PLAIN = b"0123456789.-+eE"
+_LONG_POWER = r"[eE][+-]?[0-9]{5}"
 _PERHAPS_GROUPED = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
@@ -42,7 +44,7 @@ class Readings(NamedTuple):
 
 def readings(text: str) -> Readings:
     """Both readings of a text. They differ only for the likes of 1,234 and 1.234."""
-    if len(text) > 400:
+    if len(text) > _LONGEST:
         return Readings(None, None)
     if not text.isascii():
         if any(unicodedata.category(character) == "No" for character in text):  # NFKC would turn 10² into 102
@@ -71,7 +73,9 @@ def readings(text: str) -> Readings:
 def plain_numbers(texts: Array | pd.Series) -> Array | None:
     """All at once, if they are written as programs write them and leave no doubt of their decimal point; else None."""
     cells = pd.Series(texts, dtype="str")
-    if cells.hasnans or _characters(cells).translate(None, _PLAIN):
+    if cells.hasnans or (characters := _characters(cells)).translate(None, _PLAIN):
+        return None
+    if cells.str.len().max() > _LONGEST or (b"e" in characters.lower() and cells.str.contains(_LONG_POWER).any()):
         return None
     with_point = cells[cells.str.contains(".", regex=False)]
     if len(with_point) and all(own.str.fullmatch(_PERHAPS_GROUPED).all() for own in (with_point[:10], with_point)):

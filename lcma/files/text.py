@@ -33,7 +33,7 @@ _SIGNATURES = {
 # Windows itself passes the five bytes that its code page leaves undefined; Python's codec refuses them.
 _WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = bytes([*range(0x09), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
 
 
 class Text(NamedTuple):
@@ -116,9 +116,14 @@ def decode(data: bytes, path: Path | str, *, partial: bool = False) -> Text:
     if not text or text.isspace():
         raise StudyError("the file is empty. Check that it was saved.", path)
     start = text[:65536]
-    if len(_CONTROL.findall(start)) > len(start) / 50:
+    if _controls(start) > len(start) / 50:
         raise StudyError("this is a binary file, not text. Save it as plain text (UTF-8).", path)
     return Text(text, encoding, _guessed(text) if encoding == "windows-1252" else ())
+
+
+def _controls(text: str) -> int:
+    plain = text.encode("ascii", "ignore")
+    return len(plain) - len(plain.translate(None, _CONTROL))
 
 
 def refuse_nul(decoded: Text, path: Path) -> Text:
