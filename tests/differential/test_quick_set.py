@@ -6,7 +6,7 @@ from tests.differential.generator.studies import is_screened, random_study
 from tests.differential.lives import trial as lives
 from tests.differential.trial import try_seed
 
-SEEDS = [2, 4, 8, 10, 11, 21, 24, 27, 31, 32, 34, 37]
+SEEDS = [2, 4, 8, 10, 11, 21, 24, 27, 29, 31, 32, 34, 37]
 SLOWEST = 34
 
 
@@ -26,7 +26,7 @@ def test_a_random_study_of_first_passage(seed):
 
 def test_the_seeds_cover_every_policy_and_method():
     """A change to the generator gives the seeds other studies."""
-    studies = [random_study(seed) for seed in SEEDS]
+    studies = [random_study(seed) for seed in SEEDS if seed != SLOWEST]
     modelled = [study for study in studies if not is_screened(study)]
     kinds = {policy["kind"] for study in modelled for policy in study["policies"].values()}
     assert kinds == {"fixed", "threshold", "optimal", "inspection", "budget"}
