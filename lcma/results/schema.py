@@ -10,11 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lcma.arrays import Array, blocks
+from lcma.arrays import Array, blocks, runs
 from lcma.errors import suggest
 from lcma.results.nulls import nulls
 
 _PIECE = 2**15  # rows
+_LONG_RUN = 10  # rows with one text, which are quicker to spell out as a run
 
 
 @dataclass(frozen=True)
@@ -187,7 +188,17 @@ def spelt_out(frame: pd.DataFrame, spell: Callable[[pd.Categorical], Any] | None
 
 def spelt(column: pd.Categorical) -> Any:
     names, codes = column.categories, column.codes
-    return texts([*names, None] if codes.min(initial=0) < 0 else names.array, codes)
+    if codes.min(initial=0) < 0:
+        return texts([*names, None], codes)
+    if len(names) == 1:
+        return _repeated(names[0], len(codes))
+    values = pa.chunked_array(pa.array(names.array, pa.large_string())).combine_chunks()
+    if np.count_nonzero(codes[1:] != codes[:-1]) * _LONG_RUN >= len(codes):
+        return pd.array(pc.take(values, codes, boundscheck=False), "str")
+    starts, lengths = runs(codes)
+    return pd.array(
+        pc.run_end_decode(pa.RunEndEncodedArray.from_arrays(starts + lengths, values.take(codes[starts]))), "str"
+    )
 
 
 def _coded_columns(frame: pd.DataFrame) -> list[str]:
