@@ -96,11 +96,12 @@ def _can_turn(problems: Problems, radius: Array) -> Array:
     result = np.ones((len(switches), problems.count), bool)
     if not judged.any():
         return result
-    axes = np.concatenate([np.zeros((size, 1)), np.eye(size), -np.eye(size)], axis=1)
+    read = np.eye(size)[:, problems.formula.read_by_switches]  # along the other axes no gap moves
+    axes = np.concatenate([np.zeros((size, 1)), read, -read], axis=1)
     for block in blocks(problems.count, 200_000 // (axes.size + len(switches) * axes.shape[1])):
         gaps = problems.take(block).gaps(axes[:, :, None] * radius[block])
         towards_zero = np.maximum((gaps[:, :1] - gaps[:, 1:]) * np.where(gaps[:, :1] < 0, -1, 1), 0)
-        movement = np.maximum(towards_zero[:, :size], towards_zero[:, size:]).sum(axis=1)
+        movement = np.maximum(*np.split(towards_zero, 2, axis=1)).sum(axis=1)
         stays = (allowances[:, None] * movement < np.abs(gaps[:, 0])) | (np.ptp(gaps, axis=1) == 0) & alone[:, None]
         result[:, block] = ~(stays & judged[:, None])
     return result

@@ -10,7 +10,7 @@ import numpy as np
 from lcma.arrays import Array, columns
 from lcma.formula import ops, shape
 from lcma.formula.calls import functions_in
-from lcma.formula.expr import Expr, as_expr, replace_nodes, symbol
+from lcma.formula.expr import Expr, as_expr, replace_nodes, symbol, walk
 from lcma.formula.gradient import gradient
 from lcma.formula.program import CompiledProgram, Program, evaluate_all, fixed_parts
 
@@ -52,6 +52,12 @@ class LimitState:
     @cached_property
     def gaps(self) -> Program:
         return Program([switch.gap for switch in self.switches], self._inputs)
+
+    @cached_property
+    def read_by_switches(self) -> list[int]:
+        """The positions of those variables."""
+        nodes = set(walk([switch.gap for switch in self.switches]))
+        return [position for position, name in enumerate(self.variables) if symbol(name) in nodes]
 
     @cached_property
     def exposing_sides(self) -> Array:

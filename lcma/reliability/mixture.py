@@ -11,6 +11,7 @@ from lcma.reliability.draws import Draws
 
 _DEFENSIVE = 0.25  # the share of each fitted shape that keeps a variance of 1 or more, which bounds the weights
 _LEAST_VARIANCE = 0.1
+_FEW_VARIABLES = 16  # for which one product with a full matrix is quicker than going along each axis
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,17 @@ class Shape:
     def place(self, normals: Array, points: Array) -> None:
         """Move standard normal points to this distribution, and write them to `points`."""
         mean = np.asarray(self.mean[:, None], points.dtype)
+        if points.dtype == np.float32 and len(self.variances) and len(mean) <= _FEW_VARIABLES:
+            np.add(self._root @ normals, mean, out=points)
+            return
         np.add(normals if self.bulk == 1 else normals * math.sqrt(self.bulk), mean, out=points)
         if len(self.variances):
             points += np.dot(np.asarray(self._stretches, points.dtype), np.asarray(self.axes.T, points.dtype) @ normals)
+
+    @cached_property
+    def _root(self) -> Array:
+        """Of the covariance, in single precision."""
+        return (math.sqrt(self.bulk) * np.eye(len(self.mean)) + self._stretches @ self.axes.T).astype(np.float32)
 
     @cached_property
     def _stretches(self) -> Array:

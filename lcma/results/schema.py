@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from lcma.arrays import Array, blocks, runs
 from lcma.errors import suggest
-from lcma.results.nulls import nulls
+from lcma.results.constants import common_value, constant
 
 _PIECE = 2**15  # rows
 _LONG_RUN = 10  # rows with one text, which are quicker to spell out as a run
@@ -98,7 +98,8 @@ class Table:
         filled = [part for part in parts if len(part)]
         if not filled or not all(part.dtypes.equals(filled[0].dtypes) for part in filled):
             return self.stacked(parts).copy()
-        return pd.DataFrame({name: _joined([part[name] for part in filled]) for name in filled[0]}, copy=False)
+        by_column = zip(*([column for _, column in part.items()] for part in filled), strict=True)
+        return pd.DataFrame(dict(zip(filled[0], map(_joined, by_column), strict=True)), copy=False)
 
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """With each column's description and unit as the metadata of its field."""
@@ -109,17 +110,13 @@ class Table:
         return pa.Table.from_arrays(data.columns, schema=pa.schema(fields, metadata))
 
 
-def _joined(parts: list[pd.Series]) -> Any:
+def _joined(parts: Sequence[pd.Series]) -> Any:
     if not isinstance(parts[0].dtype, np.dtype) or parts[0].dtype == object:
         return pd.concat(parts, ignore_index=True).copy()
     arrays = [part.to_numpy() for part in parts]
-    if arrays[0].dtype == float and all(map(_is_null, arrays)):
-        return nulls(sum(map(len, arrays)))
+    if arrays[0].dtype == float and (value := common_value(arrays)) is not None:
+        return constant(value, sum(map(len, arrays)))
     return np.concatenate(arrays)
-
-
-def _is_null(values: Array) -> bool:
-    return bool(np.isnan(values[0]) and (values.strides == (0,) or np.isnan(values).all()))
 
 
 def intermediate(name: str, description: str) -> Table:

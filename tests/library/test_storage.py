@@ -16,8 +16,8 @@ import lcma
 from lcma.pipeline import shards
 from lcma.pipeline.store import Stored
 from lcma.results import tables
+from lcma.results.constants import constant
 from lcma.results.digits import shortened
-from lcma.results.nulls import nulls
 from lcma.results.schema import coded
 from lcma.study import load
 
@@ -103,9 +103,17 @@ def test_coded_text_in_pieces_is_plain_text_on_disk(tmp_path):
 
 def test_long_null_columns_are_written_to_alone_and_hold_no_file_open():
     count = 700_001  # which takes several pieces, and ends within one
-    first, second = nulls(count), nulls(count)
+    first, second = constant(np.nan, count), constant(np.nan, count)
     first[[0, count - 1]] = 1
     assert np.flatnonzero(~np.isnan(first)).tolist() == [0, count - 1]
-    assert np.isnan(second).all() and np.isnan(nulls(count)).all() and len(second) == count
-    many = [nulls(count) for _ in range(300)]
+    assert np.isnan(second).all() and np.isnan(constant(np.nan, count)).all() and len(second) == count
+    many = [constant(np.nan, count) for _ in range(300)]
     assert len(os.listdir("/dev/fd")) < len(many)
+
+
+@pytest.mark.parametrize("value", [np.nan, 1.0])
+@pytest.mark.parametrize("last", [np.nan, 1.0, 0.5])
+def test_a_long_column_keeps_the_one_row_that_differs(value, last):
+    parts = [np.full(200_000, value), np.append(np.full(200_000, value), last)]
+    joined = tables.SYSTEM.copied([pd.DataFrame({"pf": part}) for part in parts])
+    np.testing.assert_array_equal(joined["pf"], np.concatenate(parts))
