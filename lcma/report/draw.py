@@ -16,6 +16,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from lcma.report.chart import DECADES, INK, LABELLED, Figure, Panel, Series, colour, dash, marker
+from lcma.report.png import encoded
 from lcma.wording import short
 
 DPI = 200
@@ -78,9 +79,7 @@ def png(figure: Figure, dpi: int = DPI) -> bytes:
     with _own_style():
         canvas = FigureCanvasAgg(_sheet(figure, dpi))
         canvas.draw()
-    file = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(file, "png", compress_level=3, dpi=(dpi, dpi))
-    return file.getvalue()
+    return encoded(np.asarray(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")), dpi)
 
 
 @cache

@@ -11,6 +11,7 @@ from lcma.pipeline.stages import plots
 from lcma.report import draw
 from lcma.report.chart import Figure, Panel, Series
 from lcma.report.plots import figures
+from lcma.report.png import encoded
 from lcma.results import tables
 from lcma.results.overview import Overview
 from lcma.tasks import FILES
@@ -105,11 +106,11 @@ def test_every_figure_can_be_drawn(study):
 
 def test_the_stage_gives_the_same_files_whatever_the_users_settings(tmp_path):
     about, tables = computed("lifetimes")
-    first = plots.run(about, 0, Frames(tables), tmp_path / "a" / "out")[FILES]
+    first = plots.run(about, 0, 2, Frames(tables), tmp_path / "a" / "out")[FILES]
     with matplotlib.rc_context({"text.usetex": True, "font.size": 20, "figure.facecolor": "black"}):
         for folder in "ab":  # as it was kept, and drawn anew
-            assert first.equals(plots.run(about, 0, Frames(tables), tmp_path / folder / "out")[FILES])
-    second = plots.run(about, 1, Frames(tables), tmp_path / "a" / "out")[FILES]
+            assert first.equals(plots.run(about, 0, 2, Frames(tables), tmp_path / folder / "out")[FILES])
+    second = plots.run(about, 1, 2, Frames(tables), tmp_path / "a" / "out")[FILES]
     assert [*first["name"], *second["name"]] == ["plots/profile-1.png", "plots/survival.png"]
     assert Image.open(io.BytesIO(first["data"][0])).width > 1000
 
@@ -129,3 +130,11 @@ def test_axes_have_no_empty_unit_without_a_currency():
     about, tables = computed("network")
     for figure in figures(Overview(replace(about, currency=""), Frames(tables))):
         assert not any("()" in text or "( " in text for panel in figure.panels for text in (panel.x, panel.y))
+
+
+def test_a_picture_reads_back_in_pillow():
+    pixels = np.random.default_rng(0).integers(0, 256, (7, 13, 3), np.uint8)
+    Image.open(io.BytesIO(encoded(pixels, 200))).verify()
+    image = Image.open(io.BytesIO(encoded(pixels, 200)))
+    assert image.mode == "RGB" and (np.asarray(image) == pixels).all()
+    assert image.info["dpi"] == pytest.approx((200, 200), abs=0.01)
