@@ -20,8 +20,8 @@ _OWN_SOURCE = hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes())
 
 @cache
 def _file(module: str) -> Path | None:
-    path = ROOT.parent.joinpath(*module.split("."))
-    return next((file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()), None)
+    stem = os.path.join(os.path.dirname(ROOT), *module.split("."))  # most are names within a module, and `Path` is slow
+    return next((Path(file) for file in (f"{stem}.py", f"{stem}/__init__.py") if os.path.isfile(file)), None)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class _Shard:
     schedules: dict[str, Task] = field(default_factory=dict)
     indicators: dict[str, Task] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def size(self) -> int:
         return len(self.fleet) * size_of_bridge(self.fleet)
 

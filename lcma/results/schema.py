@@ -91,15 +91,15 @@ class Table:
 
     def stacked(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         parts = [part for part in parts if len(part)] or parts[:1] or [self.frame()]
-        return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+        if len(parts) == 1:
+            return parts[0]
+        is_long = sum(map(len, parts)) > _PIECE
+        return _by_column(parts) if is_long and _are_alike(parts) else pd.concat(parts, ignore_index=True)
 
     def copied(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         """As `stacked`, with columns that share no memory with the parts or with one another."""
         filled = [part for part in parts if len(part)]
-        if not filled or not all(part.dtypes.equals(filled[0].dtypes) for part in filled):
-            return self.stacked(parts).copy()
-        by_column = zip(*([column for _, column in part.items()] for part in filled), strict=True)
-        return pd.DataFrame(dict(zip(filled[0], map(_joined, by_column), strict=True)), copy=False)
+        return _by_column(filled) if filled and _are_alike(filled) else self.stacked(parts).copy()
 
     def to_arrow(self, frame: pd.DataFrame) -> pa.Table:
         """With each column's description and unit as the metadata of its field."""
@@ -108,6 +108,17 @@ class Table:
         fields = [own.with_metadata(words[own.name]) if own.name in words else own for own in data.schema]
         metadata = data.schema.metadata | {b"description": self.description.encode()}
         return pa.Table.from_arrays(data.columns, schema=pa.schema(fields, metadata))
+
+
+def _are_alike(parts: Sequence[pd.DataFrame]) -> bool:
+    first, *others = (part.dtypes for part in parts)
+    return all(map(first.equals, others))
+
+
+def _by_column(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """As `pd.concat`, but a column of one value takes no memory."""
+    by_column = zip(*([column for _, column in part.items()] for part in parts), strict=True)
+    return pd.DataFrame(dict(zip(parts[0], map(_joined, by_column), strict=True)), copy=False)
 
 
 def _joined(parts: Sequence[pd.Series]) -> Any:

@@ -87,3 +87,17 @@ def test_readers_that_skip_row_groups_miss_no_bridge(tmp_path):
 def test_a_part_of_another_type_is_refused(tmp_path):
     with pytest.raises(TypeError, match="'year' changes its type"):
         write.write_table(TABLE, [part(10_000, 0), part(5, 1).assign(year=0.5)], tmp_path / "long.parquet")
+
+
+@pytest.mark.parametrize("is_own", [False, True])
+def test_a_bridge_is_found_among_ids_that_overflow_a_dictionary(tmp_path, is_own):
+    rows, path = np.arange(65_000), tmp_path / "long.parquet"
+    ids = [f"{number:060}" for number in rows]
+    frame = pd.DataFrame({"bridge": ids, "late": np.where(rows < 40_000, np.nan, rows), "null": np.nan})
+    if is_own:
+        write.write_table(TABLE, [frame], path, is_compact=False)
+    else:
+        write.write_arrow([TABLE.to_arrow(frame)], path)
+    for wanted in ([29_999], [5, 6, 29_990, 64_999], range(65_000)):
+        found = rows_of(path, [ids[row] for row in wanted])
+        pd.testing.assert_frame_equal(found, frame.take(wanted).reset_index(drop=True))

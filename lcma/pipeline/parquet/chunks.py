@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from lcma.arrays import Array
-from lcma.pipeline.parquet.layout import Chunk, Encoding, Field, Page, Type
+from lcma.pipeline.parquet.layout import Chunk, Codec, Encoding, Field, Page, Type
 from lcma.pipeline.parquet.packing import SEARCHED, Packing, bytes_apart
 from lcma.pipeline.parquet.thrift import varint
 
@@ -34,8 +34,9 @@ def type_of(column: pd.Series) -> Type | None:
 class Encoder:
     field: Field
     packing: Packing
-    level: int
-    """Of the compression."""
+    codec: Codec
+    level: int | None = None
+    """Of the compression, if the codec has levels."""
 
     def of(self, column: pd.Series) -> Callable[[slice], Chunk]:
         """A function that gives the chunk of some rows."""
@@ -117,10 +118,10 @@ class Encoder:
         body = b"".join([len(levels).to_bytes(4, "little"), levels, values])
         page = Page.of_data(self._compressed(body), len(body), rows, encoding)
         pages = [page] if dictionary is None else [dictionary, page]
-        return Chunk(pages, rows, rows - known, encoding, span)
+        return Chunk(pages, rows, rows - known, encoding, self.codec, span)
 
     def _compressed(self, data: bytes) -> bytes:
-        return _compressor(self.level)(data)
+        return _compressor(self.codec, self.level)(data)
 
 
 @lru_cache(maxsize=64)
@@ -134,8 +135,8 @@ def _one_text(encoder: Encoder, text: bytes, rows: int) -> Chunk:
 
 
 @lru_cache
-def _compressor(level: int) -> Callable[[bytes], bytes]:
-    return partial(pa.Codec("zstd", level).compress, asbytes=True)
+def _compressor(codec: Codec, level: int | None) -> Callable[[bytes], bytes]:
+    return partial(pa.Codec(codec.name, level).compress, asbytes=True)
 
 
 def _known(values: Array, is_known: Array) -> tuple[Array, Array]:

@@ -9,8 +9,8 @@ import lcma
 from lcma.pipeline.parquet.thrift import Encoded, binary, i32, i64, listed, struct
 
 MAGIC = b"PAR1"
+WRITER = "lcma"
 _VERSION = 2
-_ZSTD = 6
 _DATA_PAGE, _DICTIONARY_PAGE = 0, 2
 _OPTIONAL = 1
 _UTF8, _INT_8 = 0, 15
@@ -25,6 +25,11 @@ class Type(IntEnum):
     INT64 = 2
     DOUBLE = 5
     BYTE_ARRAY = 6
+
+
+class Codec(IntEnum):
+    SNAPPY = 1
+    ZSTD = 6
 
 
 class Encoding(IntEnum):
@@ -72,6 +77,7 @@ class Chunk:
     rows: int
     nulls: int
     encoding: Encoding
+    codec: Codec
     span: tuple[bytes, bytes] | None = None
     """The least and the greatest text, by which readers skip row groups."""
 
@@ -83,7 +89,7 @@ class Chunk:
         """For the footer, if it starts at this place of the file."""
         sizes = [len(page.header) + len(page.body) for page in self.pages]
         metadata = {
-            **_kind_of_chunk(field, self.encoding, len(sizes) > 1, self.rows),
+            **_kind_of_chunk(field, self.encoding, len(sizes) > 1, self.codec, self.rows),
             6: i64(self.plain_size),
             7: i64(sum(sizes)),
             9: i64(offset + sum(sizes[:-1])),
@@ -94,14 +100,16 @@ class Chunk:
 
 
 @lru_cache(maxsize=256)
-def _kind_of_chunk(field: Field, encoding: Encoding, has_dictionary: bool, rows: int) -> dict[int, Encoded]:
+def _kind_of_chunk(
+    field: Field, encoding: Encoding, has_dictionary: bool, codec: Codec, rows: int
+) -> dict[int, Encoded]:
     """What most chunks of a column have in common. A large table has tens of thousands."""
     encodings = {Encoding.RLE, encoding, *([Encoding.PLAIN] if has_dictionary else [])}
     return {
         1: i32(field.type),
         2: listed([i32(own) for own in sorted(encodings)]),
         3: listed([binary(field.name)]),
-        4: i32(_ZSTD),
+        4: i32(codec),
         5: i64(rows),
     }
 
@@ -123,7 +131,7 @@ def footer(fields: Sequence[Field], groups: Sequence[Encoded], rows: int, metada
         3: i64(rows),
         4: listed(groups),
         5: listed([struct({1: binary(key), 2: binary(value)}) for key, value in metadata.items()]),
-        6: binary(f"lcma version {lcma.__version__} (build 0)"),
+        6: binary(f"{WRITER} version {lcma.__version__} (build 0)"),
         7: listed([_FIRST_CHOICE] * len(fields)),
     }
     data = struct({**described}).data

@@ -16,11 +16,11 @@ import pyarrow.parquet as pq
 from lcma.arrays import blocks
 from lcma.pipeline.parquet import layout
 from lcma.pipeline.parquet.chunks import Encoder, type_of
+from lcma.pipeline.parquet.layout import Codec
 from lcma.pipeline.parquet.packing import ROW_GROUP, SEARCHED, Packing, compression_level, packing_of
 from lcma.results.schema import Table
 
 _LONG = 10_000  # rows
-_QUICK = -7  # a level of compression that takes half the time of 1, and a tenth more room
 
 
 def write_table(
@@ -44,8 +44,11 @@ def write_table(
         for field in fields
     }
     level = compression_level(packings.values())
-    of_floats = level if is_compact else _QUICK
-    encoders = [Encoder(field, own, of_floats if own.is_apart else level) for field, own in packings.items()]
+    encoders = [
+        # On floats, Snappy takes a quarter of the time and a quarter more room.
+        Encoder(field, own, Codec.SNAPPY) if own.is_apart and not is_compact else Encoder(field, own, Codec.ZSTD, level)
+        for field, own in packings.items()
+    ]
     schema = _with_metadata(table.to_arrow(first[:0]).schema, metadata)
     _by_encoders(chain([first], remaining), encoders, path, schema)
 
