@@ -54,8 +54,8 @@ class Encoder:
         return lambda rows: encode(values[rows])
 
     def _of_texts(self, codes: Array, texts: Array) -> Chunk:
-        if len(texts) == 1 and not codes.any():
-            return _one_text(self, texts[0], len(codes))
+        if len(texts) <= _SHORT_DICTIONARY:
+            return _few_texts(self, tuple(texts), codes.astype(np.int8, copy=False).tobytes())
         return self._of_any_texts(codes, texts)
 
     def _of_any_texts(self, codes: Array, texts: Array) -> Chunk:
@@ -130,8 +130,9 @@ def _nulls(encoder: Encoder, rows: int) -> Chunk:
 
 
 @lru_cache(maxsize=64)
-def _one_text(encoder: Encoder, text: bytes, rows: int) -> Chunk:
-    return encoder._of_any_texts(np.zeros(rows, np.int8), np.array([text], object))
+def _few_texts(encoder: Encoder, texts: tuple[bytes, ...], codes: bytes) -> Chunk:
+    """Such columns come round again, bridge after bridge, and so do their chunks."""
+    return encoder._of_any_texts(np.frombuffer(codes, np.int8), np.array(texts, object))
 
 
 @lru_cache
