@@ -62,8 +62,13 @@ def run_job(output: Path, log: Path) -> int:
 
 def can_take_another() -> bool:
     """Whether this process is as good as new for a further job. The user's own code may have changed anything."""
-    gc.collect()
-    return not has_run_own_code() and (_megabytes("VmRSS") or 0) < _MOST_KEPT
+    if not _is_small():
+        gc.collect()
+    return not has_run_own_code() and _is_small()
+
+
+def _is_small() -> bool:
+    return (_megabytes("VmRSS") or 0) < _MOST_KEPT
 
 
 def _forget_peak_memory() -> None:

@@ -216,6 +216,7 @@ def _work(line: socket.socket) -> NoReturn:
             for number in (1, 2):  # whoever reads the command's output waits for it to close
                 os.dup2(nothing, number)
             line.sendall(bytes([status]) + (_AGAIN if status == 0 and can_take_another() else b""))
+            gc.collect()  # while Snakemake finds the next job
     finally:
         os._exit(1)
 
