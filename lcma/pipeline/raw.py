@@ -13,7 +13,10 @@ _LONG = 10_000  # rows
 
 
 def can_be_raw(frame: pd.DataFrame) -> bool:
-    return len(frame) >= _LONG and all(isinstance(own, np.dtype) and own.kind in "biuf" for own in frame.dtypes)
+    return len(frame) >= _LONG and all(
+        isinstance(name, str) and isinstance(dtype, np.dtype) and dtype.kind in "biuf"
+        for name, dtype in frame.dtypes.items()
+    )
 
 
 def write_raw(frame: pd.DataFrame, path: Path) -> None:
