@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lcma.arrays import Array
+
 _LONG = 10_000  # rows
 
 
@@ -21,13 +23,26 @@ def can_be_raw(frame: pd.DataFrame) -> bool:
 
 def write_raw(frame: pd.DataFrame, path: Path) -> None:
     """NaN stays a number, since a column with nulls would have to be copied when it is read."""
-    batch = pa.record_batch({name: column.to_numpy() for name, column in frame.items()})
+    batch = pa.record_batch({name: _stored(column.to_numpy()) for name, column in frame.items()})
     with path.open("wb") as file, pa.ipc.new_file(file, batch.schema) as writer:
         writer.write_batch(batch)
+
+
+def _stored(values: Array) -> pa.Array:
+    """Many columns have one value throughout, and those are kept as a single run."""
+    bits = values.view(f"u{values.itemsize}")
+    if bits[0] == bits[-1] and (bits == bits[0]).all():
+        return pa.RunEndEncodedArray.from_arrays([len(values)], pa.array(values[:1]))
+    return pa.array(values)
 
 
 def read_raw(path: Path) -> pd.DataFrame:
     with pa.memory_map(str(path)) as file:
         batch = pa.ipc.open_file(file).get_batch(0)
-    columns = zip(batch.schema.names, batch.columns, strict=True)
-    return pd.DataFrame({name: column.to_numpy(zero_copy_only=False) for name, column in columns}, copy=False)
+    return pd.DataFrame(dict(zip(batch.schema.names, map(_values, batch.columns), strict=True)), copy=False)
+
+
+def _values(column: pa.Array) -> Array:
+    if isinstance(column, pa.RunEndEncodedArray):
+        return column.values.to_numpy(zero_copy_only=False).repeat(len(column))
+    return column.to_numpy(zero_copy_only=False)

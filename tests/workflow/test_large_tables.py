@@ -25,6 +25,7 @@ def test_what_a_job_stores_reads_back_the_same(tmp_path, order, is_compact):
     rows = np.arange(20_001)
     matrix = np.column_stack([rows / 7, np.where(rows % 3, -np.inf, np.nan)])
     numbers = {"0 alpha z": matrix[:, 0], "gaps": matrix[:, 1], "route": rows.astype(np.int8), "flag": rows % 2 > 0}
+    numbers |= {"null": np.nan, "always": True, "seven": np.int8(7), "once": np.where(rows == 9, 1.0, 0.0)}
     frames = {NUMBERS: pd.DataFrame(numbers, copy=False), WORDS: pd.DataFrame({"bridge": ["a", None]})}
     Stored(tmp_path / "key.parquet").write({table: frames[table] for table in order}, is_compact)
     assert len(list(tmp_path.glob("*.arrow"))) == (not is_compact)
