@@ -12,7 +12,7 @@ def publication(plan: Plan, digest: Callable[[object], str]) -> Task:
     """The last task."""
     study, described = plan.study, about(plan.study)
     summary_rows = len(study.bridges) * len(described.policies) * len(study.scenarios)
-    size, parts = 3 * summary_rows, plots.parts(summary_rows)
+    size, parts = 3 * summary_rows, plots.job_count(summary_rows)
     needs = {"results": plan.tasks}
     files = [Task(plots.STAGE, {"about": described, "part": own, "parts": parts}, needs, size) for own in range(parts)]
     files.append(Task(report.STAGE, {"about": described}, needs, size))

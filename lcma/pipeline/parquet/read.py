@@ -18,18 +18,14 @@ def rows_of(path: Path, bridges: list[str], unneeded: Collection[str] = ()) -> p
     """Read only the row groups that hold these bridges, which are in order, and spell out only their text."""
     metadata = pq.read_metadata(path)
     stored = metadata.schema.to_arrow_schema()
+    column_of = {name: column for column, name in enumerate(stored.names)}
     wanted = [field for field in stored if field.name not in unneeded]
     texts = [field.name for field in wanted if field.type in (pa.string(), pa.large_string())]
     with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts) as file:
-        by_group = {
-            group: _positions(file, group, stored.names.index("bridge"), bridges)
-            for group in range(file.num_row_groups)
-        }
-        by_group = {group: rows for group, rows in by_group.items() if len(rows)}
+        positions = (_positions(file, group, column_of["bridge"], bridges) for group in range(file.num_row_groups))
+        by_group = {group: rows for group, rows in enumerate(positions) if len(rows)}
         # Half of the columns of most tables are null throughout, and need not be read.
-        schema = pa.schema(
-            [own for own in wanted if not _is_null(metadata, by_group, stored.names.index(own.name), own)]
-        )
+        schema = pa.schema([own for own in wanted if not _is_null(metadata, by_group, column_of[own.name], own)])
         batches = [_rows(file, group, rows, schema.names) for group, rows in by_group.items()]
     table = pa.Table.from_batches(batches).cast(schema) if batches else schema.empty_table()
     found = (

@@ -45,7 +45,7 @@ def write_table(
     }
     level = compression_level(packings.values())
     encoders = [
-        # On floats, Snappy takes a quarter of the time and a quarter more room.
+        # On floats, Snappy takes about a third of the time and a quarter more room.
         Encoder(field, own, Codec.SNAPPY) if own.is_apart and not is_compact else Encoder(field, own, Codec.ZSTD, level)
         for field, own in packings.items()
     ]

@@ -17,7 +17,7 @@ from lcma.tasks import FILES, Output, Stage
 _QUICKLY_READ = 2000  # rows of `summary`
 
 
-def parts(summary_rows: int) -> int:
+def job_count(summary_rows: int) -> int:
     """How many jobs share the drawing. Each must work all the figures out, which is slow in a large study."""
     return 2 if summary_rows <= _QUICKLY_READ else 1
 
