@@ -1,7 +1,5 @@
 """The long tables that lcma encodes itself, against the same ones as Arrow writes them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pyarrow.dataset as ds
@@ -54,12 +52,12 @@ def part(count, seed):
     later=st.lists(st.integers(0, 20), max_size=3),
     digits=st.sampled_from([5, 16]),
     is_compact=st.booleans(),
-    table=st.sampled_from([TABLE, replace(TABLE, name="_intermediate")]),
+    share=st.sampled_from([0.0005, 0.1, 1]),
 )
-def test_a_long_table_reads_as_if_arrow_had_written_it(tmp_path_factory, first, later, digits, is_compact, table):
+def test_a_long_table_reads_as_if_arrow_had_written_it(tmp_path_factory, first, later, digits, is_compact, share):
     ours, theirs = (tmp_path_factory.mktemp("parquet") / name for name in ("ours", "theirs"))
     parts = [shortened(part(count, seed), digits) for seed, count in enumerate([first, *later])]
-    write.write_table(table, parts, ours, {b"key": b"value"}, is_compact)
+    write.write_table(TABLE, parts, ours, {b"key": b"value"}, is_compact)
     write.write_arrow(map(TABLE.to_arrow, parts), theirs, {b"key": b"value"})
     assert pq.read_metadata(ours).created_by.startswith("lcma")
     found, expected = pq.read_table(ours), pq.read_table(theirs)
@@ -68,6 +66,43 @@ def test_a_long_table_reads_as_if_arrow_had_written_it(tmp_path_factory, first, 
     assert found.schema.metadata[b"key"] == b"value"
     pd.testing.assert_frame_equal(found.to_pandas(), expected.to_pandas())
     assert (np.signbit(found["few"].to_numpy()) == np.signbit(np.concatenate([own["few"] for own in parts]))).all()
+
+    whole = expected.to_pandas()
+    ids = whole["bridge"].unique()
+    wanted = sorted({ids[0], *ids[np.random.default_rng(first).random(len(ids)) < share]})
+    for path in (ours, theirs):
+        own = whole[whole["bridge"].isin(wanted)].reset_index(drop=True)
+        pd.testing.assert_frame_equal(rows_of(path, wanted), own, check_exact=True)
+
+
+def test_keys_that_come_round_again_are_reused_only_where_they_are_the_same(tmp_path):
+    """Each part has the codes of the last with other texts, and a single year and a single text differ."""
+    rows, path, parts = np.arange(90_000), tmp_path / "long.parquet", []
+    for number in range(3):
+        ids = [f"{number} {bridge:03}" for bridge in range(900)]
+        columns = {
+            "bridge": coded(ids, rows // 100),
+            "year": np.where(rows == 44_444 + number, -1, rows % 100),
+            "component": coded(["deck", f"girder {number}", None], np.where(rows == 70_001, 2, rows % 2)),
+            "runs": coded([None, *ids], rows // 300 % 280),
+        }
+        parts.append(pd.DataFrame(columns))
+    write.write_table(TABLE, parts, path)
+    expected = pd.concat([own.astype({name: "str" for name in own if name != "year"}) for own in parts])
+    pd.testing.assert_frame_equal(pd.read_parquet(path), expected.reset_index(drop=True))
+    wanted = ["0 000", "0 444", "1 444", "1 700", "2 899"]
+    pd.testing.assert_frame_equal(
+        rows_of(path, wanted), expected[expected["bridge"].isin(wanted)].reset_index(drop=True)
+    )
+
+
+def test_a_damaged_page_is_a_fault_of_the_file(tmp_path):
+    path = tmp_path / "long.parquet"
+    write.write_table(TABLE, [part(10_000, 0)], path)
+    data = path.read_bytes()
+    path.write_bytes(data[:4] + bytes(1000) + data[1004:])
+    with pytest.raises(OSError, match=r"long\.parquet cannot be decoded"):
+        rows_of(path, ["B00000"])
 
 
 def test_readers_that_skip_row_groups_miss_no_bridge(tmp_path):

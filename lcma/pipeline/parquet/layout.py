@@ -1,12 +1,12 @@
 """The parts of a Parquet file. The names and numbers are those of Apache Parquet's specification, parquet.thrift."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from functools import lru_cache
+from typing import NamedTuple
 
 import lcma
-from lcma.pipeline.parquet.thrift import Encoded, binary, i32, i64, listed, struct
+from lcma.pipeline.parquet.thrift import Encoded, Reader, binary, i32, i64, listed, struct
 
 MAGIC = b"PAR1"
 WRITER = "lcma"
@@ -39,8 +39,7 @@ class Encoding(IntEnum):
     BYTE_STREAM_SPLIT = 9
 
 
-@dataclass(frozen=True)
-class Page:
+class Page(NamedTuple):
     header: bytes
     body: bytes
     plain_size: int
@@ -48,8 +47,8 @@ class Page:
 
     @classmethod
     def of_data(cls, body: bytes, plain_size: int, rows: int, encoding: Encoding) -> "Page":
-        own = struct({1: i32(rows), 2: i32(encoding), 3: i32(Encoding.RLE), 4: i32(Encoding.RLE)})
-        return cls(struct({1: i32(_DATA_PAGE), 2: i32(plain_size), 3: i32(len(body)), 5: own}).data, body, plain_size)
+        header = struct({1: i32(_DATA_PAGE), 2: i32(plain_size), 3: i32(len(body)), 5: _of_data(rows, encoding)})
+        return cls(header.data, body, plain_size)
 
     @classmethod
     def of_dictionary(cls, body: bytes, plain_size: int, entries: int) -> "Page":
@@ -57,9 +56,20 @@ class Page:
         header = struct({1: i32(_DICTIONARY_PAGE), 2: i32(plain_size), 3: i32(len(body)), 7: own})
         return cls(header.data, body, plain_size)
 
+    @classmethod
+    def all_in(cls, chunk: bytes) -> Iterator["Page"]:
+        reader = Reader(chunk)
+        while (start := reader.position) < len(chunk):
+            header = reader.struct()
+            yield cls(chunk[start : reader.position], reader.take(header[3]), header[2])
 
-@dataclass(frozen=True)
-class Field:
+
+@lru_cache(maxsize=16)
+def _of_data(rows: int, encoding: Encoding) -> Encoded:
+    return struct({1: i32(rows), 2: i32(encoding), 3: i32(Encoding.RLE), 4: i32(Encoding.RLE)})
+
+
+class Field(NamedTuple):
     name: str
     type: Type
 
@@ -68,43 +78,61 @@ class Field:
         return struct({1: i32(self.type), 3: i32(_OPTIONAL), 4: binary(self.name), **meanings.get(self.type, {})})
 
 
-@dataclass(frozen=True)
-class Chunk:
-    """One column of one row group."""
+class Description(NamedTuple):
+    """What the footer says of a chunk, but for its place."""
 
-    pages: Sequence[Page]
-    """A page of data, after its dictionary's if it has one."""
+    field: Field
     rows: int
     nulls: int
     encoding: Encoding
     codec: Codec
-    span: tuple[bytes, bytes] | None = None
+    span: tuple[bytes, bytes] | None
     """The least and the greatest text, by which readers skip row groups."""
+    size: int
+    plain_size: int
+    dictionary_size: int
 
-    @property
-    def plain_size(self) -> int:
-        return sum(len(page.header) + page.plain_size for page in self.pages)
-
-    def described(self, field: Field, offset: int) -> Encoded:
-        """For the footer, if it starts at this place of the file."""
-        sizes = [len(page.header) + len(page.body) for page in self.pages]
+    def at(self, offset: int) -> Encoded:
         metadata = {
-            **_kind_of_chunk(field, self.encoding, len(sizes) > 1, self.codec, self.rows),
+            **_kind_of_chunk(self.field, self.encoding, self.codec, self.rows),
             6: i64(self.plain_size),
-            7: i64(sum(sizes)),
-            9: i64(offset + sum(sizes[:-1])),
-            11: i64(offset) if len(sizes) > 1 else None,
+            7: i64(self.size),
+            9: i64(offset + self.dictionary_size),
+            11: i64(offset) if self.dictionary_size else None,
             12: _statistics(self.nulls, self.span),
         }
         return struct({2: _NO_OFFSET, 3: struct(metadata)})
 
 
+class Chunk(NamedTuple):
+    """One column of one row group."""
+
+    pages: Sequence[Page]
+    """A page of data, after its dictionary's if it has one."""
+    description: Description
+
+    @classmethod
+    def of(
+        cls,
+        field: Field,
+        pages: Sequence[Page],
+        rows: int,
+        nulls: int,
+        encoding: Encoding,
+        codec: Codec,
+        span: tuple[bytes, bytes] | None,
+    ) -> "Chunk":
+        sizes = [len(page.header) + len(page.body) for page in pages]
+        plain_size = sum(len(page.header) + page.plain_size for page in pages)
+        return cls(
+            pages, Description(field, rows, nulls, encoding, codec, span, sum(sizes), plain_size, sum(sizes[:-1]))
+        )
+
+
 @lru_cache(maxsize=256)
-def _kind_of_chunk(
-    field: Field, encoding: Encoding, has_dictionary: bool, codec: Codec, rows: int
-) -> dict[int, Encoded]:
+def _kind_of_chunk(field: Field, encoding: Encoding, codec: Codec, rows: int) -> dict[int, Encoded]:
     """What most chunks of a column have in common. A large table has tens of thousands."""
-    encodings = {Encoding.RLE, encoding, *([Encoding.PLAIN] if has_dictionary else [])}
+    encodings = {Encoding.RLE, encoding, *([Encoding.PLAIN] if encoding is Encoding.RLE_DICTIONARY else [])}
     return {
         1: i32(field.type),
         2: listed([i32(own) for own in sorted(encodings)]),
@@ -119,17 +147,25 @@ def _statistics(nulls: int, span: tuple[bytes, bytes] | None) -> Encoded:
     return struct({3: i64(nulls), **({5: binary(span[1]), 6: binary(span[0])} if span else {})})
 
 
-def row_group(described: Sequence[Encoded], plain_size: int, rows: int) -> Encoded:
-    return struct({1: listed(described), 2: i64(plain_size), 3: i64(rows)})
+def _row_groups(groups: Sequence[Sequence[Description]]) -> Iterator[Encoded]:
+    offset = len(MAGIC)
+    for chunks in groups:
+        placed = []
+        for chunk in chunks:
+            placed.append(chunk.at(offset))
+            offset += chunk.size
+        yield struct({1: listed(placed), 2: i64(sum(chunk.plain_size for chunk in chunks)), 3: i64(chunks[0].rows)})
 
 
-def footer(fields: Sequence[Field], groups: Sequence[Encoded], rows: int, metadata: Mapping[bytes, bytes]) -> bytes:
+def footer(groups: Sequence[Sequence[Description]], metadata: Mapping[bytes, bytes]) -> bytes:
+    """For at least one row group. Their chunks follow `MAGIC` in the file, without a gap."""
+    fields = [chunk.field for chunk in groups[0]]
     root = struct({4: binary("schema"), 5: i32(len(fields))})
     described = {
         1: i32(_VERSION),
         2: listed([root, *(field.element() for field in fields)]),
-        3: i64(rows),
-        4: listed(groups),
+        3: i64(sum(chunks[0].rows for chunks in groups)),
+        4: listed([*_row_groups(groups)]),
         5: listed([struct({1: binary(key), 2: binary(value)}) for key, value in metadata.items()]),
         6: binary(f"{WRITER} version {lcma.__version__} (build 0)"),
         7: listed([_FIRST_CHOICE] * len(fields)),

@@ -1,7 +1,8 @@
 """Read single bridges out of a long table."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from lcma.arrays import Array
+from lcma.pipeline.parquet.decoding import Decoded, decoded
 from lcma.pipeline.parquet.layout import WRITER
 
 
@@ -20,21 +22,30 @@ def rows_of(path: Path, bridges: list[str], unneeded: Collection[str] = ()) -> p
     stored = metadata.schema.to_arrow_schema()
     column_of = {name: column for column, name in enumerate(stored.names)}
     wanted = [field for field in stored if field.name not in unneeded]
-    texts = [field.name for field in wanted if field.type in (pa.string(), pa.large_string())]
-    with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts) as file:
-        positions = (_positions(file, group, column_of["bridge"], bridges) for group in range(file.num_row_groups))
-        by_group = {group: rows for group, rows in enumerate(positions) if len(rows)}
+    with _opened(path, metadata, stored) as file:
+        by_group = {}
+        for group in range(metadata.num_row_groups):
+            possible = _within(metadata.row_group(group).column(column_of["bridge"]), bridges)
+            if possible and len(rows := file.positions(group, possible)):
+                by_group[group] = rows
         # Half of the columns of most tables are null throughout, and need not be read.
         schema = pa.schema([own for own in wanted if not _is_null(metadata, by_group, column_of[own.name], own)])
-        batches = [_rows(file, group, rows, schema.names) for group, rows in by_group.items()]
-    table = pa.Table.from_batches(batches).cast(schema) if batches else schema.empty_table()
+        batches = [file.rows(group, rows, schema) for group, rows in by_group.items()]
     found = (
-        table.combine_chunks()
+        pa.Table.from_batches(batches, schema)
+        .combine_chunks()
         .replace_schema_metadata(metadata.metadata)
         .to_pandas(use_threads=False, split_blocks=True)
     )
     null = np.broadcast_to(np.nan, len(found))
     return pd.DataFrame({own.name: found.get(own.name, null) for own in wanted}, copy=False)
+
+
+def _within(ids: pq.ColumnChunkMetaData, bridges: list[str]) -> list[str]:
+    span = ids.statistics
+    if span is None or not span.has_min_max:
+        return bridges
+    return bridges[bisect_left(bridges, span.min) : bisect_right(bridges, span.max)]
 
 
 def _is_null(metadata: pq.FileMetaData, groups: Collection[int], column: int, field: pa.Field) -> bool:
@@ -48,32 +59,48 @@ def _is_null(metadata: pq.FileMetaData, groups: Collection[int], column: int, fi
     return True
 
 
-def _rows(file: pq.ParquetFile, group: int, rows: Array, names: list[str]) -> pa.RecordBatch:
-    first, count = int(rows[0]), int(rows[-1]) + 1
-    start = _start(file, group, count, names)
-    return start[first:] if len(rows) == count - first else start.take(rows)
+class _OwnFile:
+    """One that lcma has encoded."""
+
+    def __init__(self, file: pa.NativeFile, metadata: pq.FileMetaData, names: list[str]) -> None:
+        self._file, self._metadata, self._names = file, metadata, names
+
+    def _chunk(self, group: int, name: str) -> Decoded:
+        return decoded(self._file, self._metadata.row_group(group).column(self._names.index(name)))
+
+    def positions(self, group: int, bridges: list[str]) -> Array:
+        """Shards are cut by a hash, so most of the bridges within a group's range are in other files."""
+        ids, wanted = self._chunk(group, "bridge"), {bridge.encode() for bridge in bridges}
+        is_wanted = np.array([text in wanted for text in ids.texts], bool)
+        return ids.rows_with(is_wanted) if is_wanted.any() else np.zeros(0, int)
+
+    def rows(self, group: int, rows: Array, schema: pa.Schema) -> pa.RecordBatch:
+        return pa.record_batch([self._chunk(group, name).take(rows) for name in schema.names], schema=schema)
 
 
-def _start(file: pq.ParquetFile, group: int, count: int, names: list[str]) -> pa.RecordBatch:
-    return next(file.iter_batches(count, [group], names, use_threads=False))
+class _ArrowsFile:
+    def __init__(self, file: pq.ParquetFile) -> None:
+        self._file = file
+
+    def positions(self, group: int, bridges: list[str]) -> Array:
+        ids = self._file.read_row_group(group, ["bridge"], use_threads=False)[0].combine_chunks()
+        is_wanted = pc.is_in(ids.dictionary, pa.array(bridges, ids.dictionary.type))
+        return pc.indices_nonzero(is_wanted.take(ids.indices)).to_numpy()
+
+    def rows(self, group: int, rows: Array, schema: pa.Schema) -> pa.RecordBatch:
+        start = next(self._file.iter_batches(int(rows[-1]) + 1, [group], schema.names, use_threads=False))
+        return start.take(rows).cast(schema)
 
 
-def _positions(file: pq.ParquetFile, group: int, column: int, bridges: list[str]) -> Array:
-    """Of these bridges' rows in a row group. `column` is that of their ids."""
-    span, none = file.metadata.row_group(group).column(column).statistics, np.zeros(0, int)
-    if span is not None and span.has_min_max:
-        bridges = bridges[bisect_left(bridges, span.min) : bisect_right(bridges, span.max)]
-    if not bridges:
-        return none
-    # Shards are cut by a hash, so most of the bridges within a group's range are in other files. The first row comes
-    # with the whole dictionary, unless Arrow wrote the file, which gives a dictionary up when it grows long.
-    is_own = file.metadata.created_by.startswith(WRITER)
-    if is_own and not _is_wanted(_start(file, group, 1, ["bridge"])[0], bridges).true_count:
-        return none
-    ids = file.read_row_group(group, ["bridge"], use_threads=False)[0].combine_chunks()
-    return pc.indices_nonzero(_is_wanted(ids, bridges).take(ids.indices)).to_numpy()
-
-
-def _is_wanted(ids: pa.DictionaryArray, bridges: list[str]) -> pa.BooleanArray:
-    """For each entry of the dictionary."""
-    return pc.is_in(ids.dictionary, pa.array(bridges, ids.dictionary.type))
+@contextmanager
+def _opened(path: Path, metadata: pq.FileMetaData, stored: pa.Schema) -> Iterator[_OwnFile | _ArrowsFile]:
+    if not metadata.created_by.startswith(WRITER):
+        texts = [field.name for field in stored if field.type in (pa.string(), pa.large_string())]
+        with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts) as parquet:
+            yield _ArrowsFile(parquet)
+        return
+    with pa.OSFile(str(path)) as file:
+        try:
+            yield _OwnFile(file, metadata, stored.names)
+        except (LookupError, ValueError) as error:
+            raise OSError(f"a page of {path} cannot be decoded") from error

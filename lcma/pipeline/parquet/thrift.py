@@ -1,7 +1,7 @@
 """Thrift's compact protocol, as far as Parquet's headers and footer need it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _I32, _I64, _BINARY, _LIST, _STRUCT = 5, 6, 8, 9, 12
 _LONG_LIST = 15
@@ -55,3 +55,31 @@ def struct(fields: dict[int, Encoded | None]) -> Encoded:
             last = number
     data.append(0)
     return Encoded(_STRUCT, bytes(data))
+
+
+class Reader:
+    """Of what these functions write. Of structs, it reads only those of numbers and further such structs."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data, self.position = data, 0
+
+    def take(self, count: int) -> bytes:
+        self.position += count
+        return self.data[self.position - count : self.position]
+
+    def varint(self) -> int:
+        number = shift = 0
+        while True:
+            digit = self.data[self.position]
+            self.position += 1
+            number |= (digit & 127) << shift
+            if digit < 128:
+                return number
+            shift += 7
+
+    def struct(self) -> dict[int, Any]:
+        fields, number = {}, 0
+        while head := self.take(1)[0]:
+            number += head >> 4
+            fields[number] = self.struct() if head & 15 == _STRUCT else self.varint() >> 1
+        return fields

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from lcma.arrays import blocks
+from lcma.arrays import blocks, first_true
 from lcma.pipeline.parquet import layout
 from lcma.pipeline.parquet.chunks import Encoder, type_of
 from lcma.pipeline.parquet.layout import Codec
@@ -76,20 +76,25 @@ def write_arrow(parts: Iterable[pa.Table], path: Path, metadata: Mapping[bytes, 
 
 
 def _by_encoders(parts: Iterable[pd.DataFrame], encoders: list[Encoder], path: Path, schema: pa.Schema) -> None:
-    groups, count = [], 0
+    groups = []
     with path.open("wb", buffering=2**16) as file:
-        offset = file.write(layout.MAGIC)
-        for part in parts:
-            columns = [encoder.of(part[encoder.field.name]) for encoder in encoders] if len(part) else []
-            for rows in blocks(len(part), ROW_GROUP):
-                chunks, described = [chunk_of(rows) for chunk_of in columns], []
-                for encoder, chunk in zip(encoders, chunks, strict=True):
-                    described.append(chunk.described(encoder.field, offset))
-                    offset += sum(file.write(page.header) + file.write(page.body) for page in chunk.pages)
-                groups.append(layout.row_group(described, sum(chunk.plain_size for chunk in chunks), chunks[0].rows))
-            count += len(part)
-        metadata = schema.metadata | {b"ARROW:schema": base64.b64encode(schema.serialize())}
-        file.write(layout.footer([encoder.field for encoder in encoders], groups, count, metadata))
+        file.write(layout.MAGIC)
+        for part in filter(len, parts):
+            columns = [encoder.of(part[encoder.field.name]) for encoder in encoders]
+            for rows in blocks(len(part), _row_group(part)):
+                chunks = [chunk_of(rows) for chunk_of in columns]
+                for page in chain.from_iterable(chunk.pages for chunk in chunks):
+                    file.write(page.header)
+                    file.write(page.body)
+                groups.append([chunk.description for chunk in chunks])
+        file.write(layout.footer(groups, schema.metadata | {b"ARROW:schema": base64.b64encode(schema.serialize())}))
+
+
+def _row_group(part: pd.DataFrame) -> int:
+    """Its length. If every bridge has as many rows as the first, each group then has keys like those of the last."""
+    ids = part["bridge"].array if "bridge" in part else None
+    each = first_true(ids.codes[:ROW_GROUP] != ids.codes[0]) if isinstance(ids, pd.Categorical) else None
+    return ROW_GROUP - ROW_GROUP % (each or 1)
 
 
 def _with_metadata(schema: pa.Schema, metadata: Mapping[bytes, bytes] | None) -> pa.Schema:
