@@ -38,11 +38,17 @@ def _stored(values: Array) -> pa.Array:
 
 def read_raw(path: Path) -> pd.DataFrame:
     with pa.memory_map(str(path)) as file:
-        batch = pa.ipc.open_file(file).get_batch(0)
-    return pd.DataFrame(dict(zip(batch.schema.names, map(_values, batch.columns), strict=True)), copy=False)
+        mapped = file.read_buffer()
+    batch, whole = pa.ipc.open_file(mapped).get_batch(0), np.frombuffer(mapped, np.uint8)
+    columns = [_values(column, whole) for column in batch.columns]
+    return pd.DataFrame(dict(zip(batch.schema.names, columns, strict=True)), copy=False)
 
 
-def _values(column: pa.Array) -> Array:
+def _values(column: pa.Array, whole: Array) -> Array:
+    """As a view of the `whole` file, so that `as_matrix` can take neighbouring columns as one without a copy."""
     if isinstance(column, pa.RunEndEncodedArray):
         return column.values.to_numpy(zero_copy_only=False).repeat(len(column))
-    return column.to_numpy(zero_copy_only=False)
+    values = column.to_numpy(zero_copy_only=False)
+    if values.dtype == bool:  # which are stored as bits
+        return values
+    return whole[values.ctypes.data - whole.ctypes.data :][: values.nbytes].view(values.dtype)

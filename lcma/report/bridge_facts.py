@@ -21,10 +21,13 @@ def facts(view: Overview, bridges: pd.DataFrame) -> pd.DataFrame:
     ranks = ranks[is_among(ranks["bridge"], bridges.index)].set_index("bridge").to_dict("index")
     projects = view.base("projects", policy=view.lead).sort_values("rank").drop_duplicates("bridge")
     planned = projects[is_among(projects["bridge"], bridges.index)].set_index("bridge").to_dict("index")
+    rated = bridges.loc[list(ranks)].to_dict("index")
     rows = []
-    for bridge, row in zip(bridges.index, bridges.to_dict("records"), strict=True):
-        known = {str(name): value for name, value in row.items() if pd.notna(value) and value != ""}
-        found = dict(_inventory(known)) | dict(_risk(view, ranks[bridge])) if bridge in ranks else {}
+    for bridge in bridges.index.tolist():
+        found = {}
+        if bridge in rated:
+            known = {str(name): value for name, value in rated[bridge].items() if pd.notna(value) and value != ""}
+            found = dict(_inventory(known)) | dict(_risk(view, ranks[bridge]))
         if findings := view.about.evidence.get(bridge):
             found["Evidence"] = listed([short(words, 120) for words in findings[:_FINDINGS]], len(findings))
         if project := planned.get(bridge):

@@ -10,11 +10,13 @@ import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure as Sheet
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from PIL import Image
 
+from lcma.arrays import Array
 from lcma.report.chart import DECADES, INK, LABELLED, Figure, Panel, Series, colour, dash, marker
 from lcma.report.png import encoded
 from lcma.wording import short
@@ -22,6 +24,7 @@ from lcma.wording import short
 DPI = 200
 _WIDTH, _ONE_PANEL = 7.2, 5.4  # inches; the first is the width of a journal's page
 _CHARACTER = 0.068  # inches, at the size of the labels
+_COLUMN = 0.8  # of the distance between two years
 _FALLBACKS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "PingFang SC", "Arial Unicode MS")
 _SCREEN_DPI = 120
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -186,7 +189,7 @@ def _series(axes: Axes, series: Series, log: bool) -> None:
     elif series.kind == "bars":
         axes.barh(y, np.where(np.isfinite(x), x - low, 0), 0.66, low, **_fill(series))
     elif series.kind == "columns" or (series.kind in ("band", "area") and len(x) == 1):
-        axes.bar(x[y > low], (y - low)[y > low], 0.8, low[y > low], **_fill(series))
+        _stand(axes, x[y > low], low[y > low], y[y > low], _fill(series))
     elif series.kind in ("band", "area"):
         axes.fill_between(x, low, y, **_fill(series))
         inner = slice(len(x) // 5, len(x) - len(x) // 5)
@@ -207,6 +210,16 @@ def _series(axes: Axes, series: Series, log: bool) -> None:
             pen |= {"markersize": 2.6, "markeredgewidth": 0}
         if marked.any():
             axes.plot(x[marked], y[marked], **pen)
+
+
+def _stand(axes: Axes, x: Array, low: Array, high: Array, fill: dict[str, Any]) -> None:
+    """Columns, as one collection. `Axes.bar` would make an artist of each, and take a millisecond over it."""
+    left, right = x - _COLUMN / 2, x + _COLUMN / 2
+    corners = np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
+    columns = PolyCollection(list(corners), joinstyle="miter", **fill)
+    columns.sticky_edges.y.extend(low)  # so that the axis has no margin below their feet
+    axes.add_collection(columns)
+    axes.autoscale_view()
 
 
 def _panel(axes: Axes, panel: Panel, width: float, height: float) -> None:

@@ -14,7 +14,7 @@ from lcma.report.profiles import Profile
 from lcma.report.wording import policy_name, with_unit
 from lcma.results import tables
 from lcma.results.overview import BASE, UNTREATED, Overview, where
-from lcma.results.schema import is_among
+from lcma.results.schema import is_among, positions_in
 from lcma.wording import short
 
 LISTED = 20_000
@@ -33,8 +33,10 @@ _NUMBERS = ("x", "y", "low", "marks")
 def _plain(values: Any, digits: int = 5) -> list[float | str | None]:
     """JSON has no NaN and no infinity: they become null, and text that JavaScript's Number reads."""
     special = {"nan": None, "inf": "Infinity", "-inf": "-Infinity"}
-    texts = (f"{value:.{digits}g}" for value in chart.floats(values).tolist())
-    return [special[text] if text in special else int(text) if text.isdigit() else float(text) for text in texts]
+    which, different = pd.factorize(chart.floats(values), use_na_sentinel=False)
+    texts = (f"{value:.{digits}g}" for value in different.tolist())
+    plain = [special[text] if text in special else int(text) if text.isdigit() else float(text) for text in texts]
+    return [plain[position] for position in which.tolist()]
 
 
 def _packed(values: Array) -> str:
@@ -82,7 +84,7 @@ class Bridges:
 
     def data(self) -> dict[str, Any]:
         view, about = self.view, self.view.about
-        own = self.system[self.system["bridge"].isin(self.detailed)]
+        own = self.system[is_among(self.system["bridge"], self.detailed)]
         shown = [
             profiles.indicators(view, self.system),
             *reversed(profiles.parts(view, self.detailed)),
@@ -197,9 +199,9 @@ class Bridges:
 
     def _cases(self, rows: pd.DataFrame) -> Array:
         """One number for a bridge, a scenario and a policy."""
-        scenario, policy = pd.Index(self.view.scenarios), pd.Index(self.view.policies)
-        case = self.index.get_indexer(rows["bridge"]) * len(scenario) + scenario.get_indexer(rows["scenario"])
-        return case * len(policy) + policy.get_indexer(rows["policy"])
+        scenario, policy = self.view.scenarios, self.view.policies
+        case = positions_in(self.listed, rows["bridge"]) * len(scenario) + positions_in(scenario, rows["scenario"])
+        return case * len(policy) + positions_in(policy, rows["policy"])
 
     def _profile(self, profile: Profile) -> dict[str, Any]:
         """Equal curves, such as those of a bridge that a policy leaves alone, are stored once."""

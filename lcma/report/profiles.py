@@ -12,6 +12,7 @@ from lcma.report import chart
 from lcma.report.chart import PALE, Figure, Kind, Panel, Series
 from lcma.report.wording import axis, policy_name
 from lcma.results.overview import BASE, UNTREATED, Overview, where
+from lcma.results.schema import run_starts
 from lcma.wording import short
 
 OTHERS = "others"
@@ -77,8 +78,12 @@ class _Long:
 
     def __init__(self, frame: pd.DataFrame, view: Overview, *by: str) -> None:
         self.frame, self.years = frame, view.about.horizon + 1
-        self.row = frame.groupby([*_CASE, *by], sort=False).ngroup().to_numpy()
-        self.keys = frame[[*_CASE, *by]].iloc[np.unique(self.row, return_index=True)[1]].reset_index(drop=True)
+        columns = [*_CASE, *by]
+        starts = run_starts(frame[columns])  # a curve's years often follow one another, and grouping texts is slow
+        heads = frame[columns].take(starts)
+        curve = heads.groupby(columns, sort=False).ngroup().to_numpy()
+        self.row = curve.repeat(np.diff(starts, append=len(frame)))
+        self.keys = heads.take(np.unique(curve, return_index=True)[1]).reset_index(drop=True)
         self.order = np.argsort(pd.Index(view.policies).get_indexer(self.keys["policy"]), kind="stable")
 
     def curves(self, column: str, panel: Panel, kind: Kind = "line") -> Curves:

@@ -152,6 +152,21 @@ def is_among(column: pd.Series, wanted: Sequence[str] | pd.Series | pd.Index) ->
     return found.to_numpy(zero_copy_only=False)
 
 
+def positions_in(known: Sequence[str], column: pd.Series) -> Array:
+    """Where each text stands among those that are known, or -1."""
+    found = pc.index_in(pa.array(column, pa.large_string()), pa.array(known, pa.large_string()))
+    return found.fill_null(-1).to_numpy().astype(int)
+
+
+def run_starts(frame: pd.DataFrame) -> Array:
+    """The rows at which any of these columns of text changes, and the first. A null counts as a change."""
+    changes = np.arange(len(frame)) == 0
+    for _, column in frame.items():
+        values = pa.array(column, pa.large_string())
+        changes[1:] |= pc.not_equal(values[1:], values[:-1]).fill_null(True).to_numpy(zero_copy_only=False)
+    return np.flatnonzero(changes)
+
+
 def of_bridges(frame: pd.DataFrame, bridges: Sequence[str] | None) -> pd.DataFrame:
     """What `Tables.read` gives of a table that is in memory."""
     return frame if bridges is None else frame[is_among(frame["bridge"], bridges)].reset_index(drop=True)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lcma.pipeline.parquet import write
+from lcma.pipeline.parquet.join import join
 from lcma.pipeline.parquet.read import rows_of
 from lcma.results.digits import shortened
 from lcma.results.schema import Column, Table, coded
@@ -136,3 +137,21 @@ def test_a_bridge_is_found_among_ids_that_overflow_a_dictionary(tmp_path, is_own
     for wanted in ([29_999], [5, 6, 29_990, 64_999], range(65_000)):
         found = rows_of(path, [ids[row] for row in wanted])
         pd.testing.assert_frame_equal(found, frame.take(wanted).reset_index(drop=True))
+
+
+@pytest.mark.parametrize("second", ["alike", "short", "narrower"])
+def test_joined_parts_are_their_rows_one_after_another(tmp_path, second):
+    frames = [part(40_000, 0), part(12 if second == "short" else 10_000, 1)]
+    if second == "narrower":
+        frames[1] = frames[1].drop(columns="smooth")
+    paths, target = [tmp_path / name for name in "ab"], tmp_path / "joined.parquet"
+    for frame, path, is_compact in zip(frames, paths, (True, False), strict=True):
+        write.write_table(TABLE, [frame], path, is_compact=is_compact)
+    join(paths, target)
+    assert pq.read_metadata(target).created_by.startswith("lcma") == (second == "alike")
+    expected = pd.concat([TABLE.to_arrow(frame).to_pandas() for frame in frames], ignore_index=True)
+    pd.testing.assert_frame_equal(pd.read_parquet(target), expected, check_exact=True)
+    assert pq.read_schema(target).field("smooth").metadata[b"unit"] == b"m"
+    wanted = ["B00000", "橋03635"]
+    own = expected[expected["bridge"].isin(wanted)].reset_index(drop=True)
+    pd.testing.assert_frame_equal(pd.read_parquet(target, filters=[("bridge", "in", wanted)]), own)

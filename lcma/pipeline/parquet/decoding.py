@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 
 from lcma.arrays import Array
 from lcma.pipeline.parquet import hybrid
+from lcma.pipeline.parquet.footer import encoding_of, start_of
 from lcma.pipeline.parquet.layout import Codec, Encoding, Page, Type
 
 _STORED = {Type.INT32: "<i4", Type.INT64: "<i8", Type.DOUBLE: "<f8"}
@@ -84,7 +85,6 @@ _small = lru_cache(maxsize=32)(Decoded)
 
 
 def decoded(file: pa.NativeFile, chunk: pq.ColumnChunkMetaData) -> Decoded:
-    data = file.read_at(chunk.total_compressed_size, chunk.dictionary_page_offset or chunk.data_page_offset)
-    encoding = max(Encoding[name] for name in chunk.encodings if name != Encoding.RLE.name)  # a dictionary is plain
+    data = file.read_at(chunk.total_compressed_size, start_of(chunk))
     decode = _small if len(data) <= _SMALL else Decoded
-    return decode(data, Type[chunk.physical_type], encoding, Codec[chunk.compression], chunk.num_values)
+    return decode(data, Type[chunk.physical_type], encoding_of(chunk), Codec[chunk.compression], chunk.num_values)

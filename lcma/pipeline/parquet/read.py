@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from lcma.arrays import Array
 from lcma.pipeline.parquet.decoding import Decoded, decoded
-from lcma.pipeline.parquet.layout import WRITER
+from lcma.pipeline.parquet.footer import is_own
 
 
 def rows_of(path: Path, bridges: list[str], unneeded: Collection[str] = ()) -> pd.DataFrame:
@@ -94,7 +94,7 @@ class _ArrowsFile:
 
 @contextmanager
 def _opened(path: Path, metadata: pq.FileMetaData, stored: pa.Schema) -> Iterator[_OwnFile | _ArrowsFile]:
-    if not metadata.created_by.startswith(WRITER):
+    if not is_own(metadata):
         texts = [field.name for field in stored if field.type in (pa.string(), pa.large_string())]
         with pq.ParquetFile(path, metadata=metadata, read_dictionary=texts) as parquet:
             yield _ArrowsFile(parquet)

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 import pyarrow.parquet as pq
 
 import lcma
 from lcma.pipeline import folder
 from lcma.pipeline.code import library_version
-from lcma.pipeline.parquet.write import write_arrow, write_table
+from lcma.pipeline.parquet.join import join
+from lcma.pipeline.parquet.write import write_table
 from lcma.pipeline.store import Stored
 from lcma.results import tables
 from lcma.results.schema import Table, intermediate
@@ -74,8 +74,7 @@ def _place(table: Table, parts: list[Path], target: Path) -> None:
     elif len(parts) == 1:
         shutil.copyfile(parts[0], target)
     elif sum(part.stat().st_size for part in parts) < _ONE_FILE:
-        joined = pa.concat_tables([pq.ParquetFile(part).read() for part in parts], promote_options="default")
-        write_arrow([joined], target)
+        join(parts, target)
     else:
         target.mkdir()
         for number, part in enumerate(parts):
