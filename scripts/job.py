@@ -29,12 +29,13 @@ def by_worker(output: str, log: str) -> int | None:
     if not address.startswith(owner):
         return None
     request = {"output": output, "log": log, "folder": os.getcwd(), "environment": dict(os.environ)}
+    rule = os.path.basename(os.path.dirname(output))
     streams = b"".join(number.to_bytes(4, sys.byteorder) for number in (1, 2))
     server = _socket.socket(_socket.AF_UNIX)
     try:
         server.connect(address.removeprefix(owner))
         server.sendmsg([b"."], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
-        server.sendall(ascii(request).encode() + b"\n")
+        server.sendall(f"{rule} {request!a}\n".encode())
     except OSError:
         server.close()
         return None

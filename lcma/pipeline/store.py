@@ -132,4 +132,5 @@ class Stored:
         if bridges is not None:
             return rows_of(path, sorted(bridges), table.unneeded)
         with pq.ParquetFile(path) as file:
-            return file.read(use_threads=False).to_pandas(use_threads=False, split_blocks=True)
+            wanted = [name for name in file.schema.names if name not in table.unneeded] if table.unneeded else None
+            return file.read(wanted, use_threads=False).to_pandas(use_threads=False, split_blocks=True)

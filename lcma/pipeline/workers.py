@@ -10,7 +10,6 @@ import ast
 import atexit
 import gc
 import os
-import re
 import selectors
 import shutil
 import signal
@@ -40,7 +39,7 @@ _ALLOCATOR = {
 the rest in large pages."""
 _AT_ONCE = ("lcma.pipeline.job", "lcma.pipeline.publication", "pyarrow.pandas_compat")
 _WHEN_IDLE = ("lcma.report.draw", "llvmlite.binding")
-_DRAWING = re.compile(rb"\bplots/[0-9a-f]+\.parquet")  # in the request for such a job
+_DRAWING = b"plots"  # the rule
 _AGAIN = b"+"  # after its job's status, from a worker that can take another
 
 
@@ -139,10 +138,10 @@ class Server:
         try:
             _, streams, _, _ = socket.recv_fds(command, 1, 2)
             with command.makefile("rb") as file:
-                request = file.readline()
+                rule, _, request = file.readline().partition(b" ")
         except OSError:
-            streams, request = [], b""
-        if _DRAWING.search(request):
+            streams, rule, request = [], b"", b""
+        if rule == _DRAWING:
             for worker in [own for own in self.workers if own.command is None and own.loaded < len(sys.modules)]:
                 self._end(worker)
         worker = next((own for own in self.workers if own.command is None), None) or self._fork(command, streams)

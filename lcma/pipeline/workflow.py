@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -131,6 +132,7 @@ class Run:
         self.out: Path | None = None
         self.store = Path()  # `lcma run` starts Snakemake inside the store
         self.targets: list[str] = []
+        self._facts = cache(self._read_facts)  # Snakemake asks for each input and resource of a job in turn
         if PLANNED_TARGET in config.values:
             self.targets = [config.values[PLANNED_TARGET]]
             return
@@ -145,7 +147,7 @@ class Run:
             print(f"Error: {error}", file=sys.stderr, flush=True)
             os._exit(2)
 
-    def _facts(self, key: str) -> dict[str, Any]:
+    def _read_facts(self, key: str) -> dict[str, Any]:
         return json.loads((self.store / "tasks" / f"{key}.json").read_bytes())
 
     def made_by(self, *rules: str) -> Callable[[Any], list[str]]:

@@ -55,12 +55,15 @@ class Table:
     is_always_written: bool = field(default=False, compare=False)
     """Even if it has no rows."""
     unneeded: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
-    """Columns that a reader of single bridges may leave out."""
+    """Columns that a reader may leave out."""
+
+    def only(self, names: Collection[str]) -> "Table":
+        """For a caller who needs only these columns."""
+        return replace(self, unneeded=frozenset(column.name for column in self.columns if column.name not in names))
 
     def for_reading(self, numbers: Collection[str]) -> "Table":
         """For a caller who needs only these of its columns of floats."""
-        floats = {column.name for column in self.columns if column.dtype == "float"}
-        return replace(self, unneeded=frozenset(floats.difference(numbers)))
+        return self.only([*numbers, *(column.name for column in self.columns if column.dtype != "float")])
 
     @property
     def is_intermediate(self) -> bool:

@@ -26,6 +26,8 @@ BETAS = intermediate("betas", "How many bridges have each index in each year.")
 RECOUNTED = intermediate("recounted", "The bridges whose summed risk counts more than one failure.")
 CAUSES = intermediate("causes", "Each rated bridge's risk without maintenance, by cause.")
 BETA_STEP = 0.02  # of the network's percentiles
+_INDICATORS = ("pf", *(indicator.column for indicator in INDICATORS.values()))
+_RISKS = ("risk", "structural_risk", "scour_risk", "earthquake_risk")
 
 
 def run(
@@ -86,16 +88,13 @@ class _Account:
 
     @cached_property
     def system_table(self) -> pd.DataFrame:
-        return self.indicators.read(tables.SYSTEM)
+        return self.indicators.read(tables.SYSTEM.only([*_INDICATORS, *_RISKS, "scaled_pf", "past_limit"]))
 
     @cached_property
     def system(self) -> dict[str, Array]:
         """Columns of the table `system`, each (bridges, years)."""
         frame = self.system_table
-        return {
-            name: frame[name].to_numpy().reshape(len(self.life.fleet), -1)
-            for name in ("pf", *(indicator.column for indicator in INDICATORS.values()))
-        }
+        return {name: frame[name].to_numpy().reshape(len(self.life.fleet), -1) for name in _INDICATORS}
 
     def yearly(self, column: str) -> Array:
         """The sum over each year's actions, (bridges, years)."""
@@ -184,9 +183,8 @@ class _Account:
         if not fleet.model.origin.is_generated:
             return pd.DataFrame()
         frame = self.system_table
-        names = ("risk", "structural_risk", "scour_risk", "earthquake_risk")
-        yearly = {name: frame[name].to_numpy().reshape(len(fleet), -1) for name in (*names, "scaled_pf")}
-        rows = pd.DataFrame({name: yearly[name] @ self.discounts for name in names})
+        yearly = {name: frame[name].to_numpy().reshape(len(fleet), -1) for name in (*_RISKS, "scaled_pf")}
+        rows = pd.DataFrame({name: yearly[name] @ self.discounts for name in _RISKS})
         rows = rows.assign(risk_now=yearly["risk"][:, 0], scaled_pf=yearly["scaled_pf"][:, 0])
         return rows.assign(
             bridge=texts(fleet.ids, np.arange(len(fleet))),
