@@ -11,9 +11,10 @@ import pytest
 
 import lcma
 from benchmarks import models
+from lcma.arrays import as_matrix
 from lcma.pipeline.code import changed_since
 from lcma.pipeline.store import Stored
-from lcma.results.schema import intermediate
+from lcma.results.schema import intermediate, positions_in, run_starts
 from tests.workflow.commands import LCMA, assert_same_tables, call, lcma_run, rules
 
 NUMBERS, WORDS = intermediate("numbers", "Long."), intermediate("words", "Short.")
@@ -32,6 +33,29 @@ def test_what_a_job_stores_reads_back_the_same(tmp_path, order, is_compact):
     assert not list(tmp_path.glob("*.tmp"))
     for table in order:
         pd.testing.assert_frame_equal(Stored(tmp_path / "key.parquet").read(table), frames[table])
+
+
+@pytest.mark.parametrize(("names", "is_shared"), [("abc", True), ("ca", True), ("abd", False), ("cde", False)])
+def test_stored_columns_stack_into_a_matrix_and_evenly_spaced_ones_without_a_copy(tmp_path, names, is_shared):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({name: random.random(20_001) for name in "abcd"} | {"e": 1.0})
+    Stored(tmp_path / "key.parquet").write({NUMBERS: frame}, is_compact=False)
+    found = Stored(tmp_path / "key.parquet").read(NUMBERS)
+    columns = [found[name].to_numpy() for name in names]
+    matrix = as_matrix(columns)
+    np.testing.assert_array_equal(matrix, frame[list(names)].to_numpy().T)
+    assert np.shares_memory(matrix, columns[0]) == is_shared
+
+
+@pytest.mark.parametrize("dtype", ["str", "category", object])
+@pytest.mark.parametrize("count", [0, 1, 200])
+def test_texts_are_compared_alike_however_they_are_held(dtype, count):
+    texts, random = np.array(["deck", "橋", "", None]), np.random.default_rng(count)
+    rows = texts[random.integers(4, size=(count, 2))].repeat(random.integers(1, 4, count), axis=0).tolist()
+    frame, known = pd.DataFrame(rows, columns=["a", "b"], dtype=object).astype(dtype), ["橋", "girder", "deck"]
+    assert positions_in(known, frame["a"]).tolist() == [known.index(a) if a in known else -1 for a, _ in rows]
+    starts = [number for number, row in enumerate(rows) if number == 0 or None in row or row != rows[number - 1]]
+    assert run_starts(frame).tolist() == starts
 
 
 def test_a_job_of_an_earlier_release_lists_no_raw_tables(tmp_path):
