@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from lcma.arrays import Array, as_matrix
+from lcma.arrays import Array, as_matrix, blocks
 from lcma.evaluate.modes import Solved
 from lcma.evaluate.safety import Reliability, Safety, SystemReliability
 from lcma.evaluate.solver import ModeSolution
@@ -22,6 +22,7 @@ MATTERS = (-4, 6)  # outside these indices, an error changes no decision
 _DRIFT = 0.05  # a typical error in beta for each unit that a system's design point lies beyond its members'
 _UNEXPLAINED = 0.1  # for a mode that has no design point, whose stand-in plane may point anywhere
 _LARGEST_JUMP = 0.1  # a jump in time makes a case a suspect, but does not put it before a large estimate
+_IN_CACHE = 16_000  # cases
 
 
 @dataclass(frozen=True)
@@ -106,12 +107,13 @@ def _of_system(safety: Safety, solved: Solved, found: SystemReliability) -> tupl
 
 def _jumps(beta: Array, acted: Array) -> Array:
     """How far an index, (parts, cases), breaks its trend with no action to explain it."""
-    jumps = np.zeros(acted.shape)
-    inner = jumps.reshape(-1)[1:-1]  # the bends from one track into the next are dropped below
-    for own in beta:
-        bend = np.diff(np.clip(own, *MATTERS), 2)
-        np.fmax(inner, np.abs(bend, out=bend), out=inner)
-    np.minimum(jumps, _LARGEST_JUMP, out=jumps)
+    jumps, by_track = np.zeros(acted.shape), beta.reshape(len(beta), *acted.shape)
+    for tracks in blocks(len(acted), _IN_CACHE // acted.shape[1]):
+        inner = jumps[tracks].reshape(-1)[1:-1]  # the bends from one track into the next are dropped below
+        for own in by_track[:, tracks]:
+            bend = np.diff(np.clip(own.ravel(), *MATTERS), 2)
+            np.fmax(inner, np.abs(bend, out=bend), out=inner)
+        np.minimum(inner, _LARGEST_JUMP, out=inner)
     jumps[:, [0, -1]] = 0
     jumps[:, 1:-1][acted[:, 1:-1] | acted[:, 2:]] = 0
     return jumps.ravel()

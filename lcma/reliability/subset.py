@@ -45,7 +45,8 @@ def explore(chains: Chains, points: Array, values: Array) -> Array:
     """
     count, level = len(values) // STEPS, np.inf
     for _ in range(_LEVELS):
-        order = np.argsort(values)[:count]
+        lowest = np.argpartition(values, count - 1)[:count]
+        order = lowest[np.argsort(values[lowest])]
         if values[order[-1]] < 0 or not values[order[-1]] < level:
             break
         level = values[order[-1]]

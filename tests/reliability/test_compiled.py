@@ -14,7 +14,7 @@ from lcma.pipeline import shards
 from lcma.probability import nataf
 from lcma.reliability import form, one_factor, structure
 from lcma.reliability.compiled.joint import compiled_margin
-from lcma.reliability.compiled.routines import routines_of
+from lcma.reliability.compiled.routines import Routines, routines_of
 from lcma.reliability.diagram import diagram
 from lcma.reliability.draws import Draws, StoredDraws
 from lcma.reliability.iteration import iterate
@@ -84,6 +84,16 @@ def test_lognormal_against_lognormal_has_its_closed_form():
 def test_a_case_does_not_depend_on_those_in_its_vector(count):
     few, all_of_them = (form.solve(problems(MARGINS["smooth"], True, own)) for own in (count, COUNT))
     assert few.beta.tolist() == all_of_them.beta[:count].tolist()
+
+
+def test_the_width_of_the_processors_registers_changes_no_result(monkeypatch):
+    batch, found = problems(MARGINS["clip"], True), []
+    for is_wide in (True, False):
+        monkeypatch.setattr(machine.compiler(), "has_wide_registers", is_wide)
+        routines = Routines(batch.formula, is_mixed=False)
+        point = routines.from_origin(batch)
+        found.append(np.vstack([*point, *routines.clear(batch, *point)]))
+    np.testing.assert_array_equal(*found)
 
 
 def test_other_numbers_and_names_in_a_formula_compile_nothing_again():

@@ -77,5 +77,7 @@ class Format:
 DOUBLE = Format("double", 64, 52, exp_degree=10, log_terms=11, tail_degree=22, lanes=8)
 SINGLE = Format("float", 32, 23, exp_degree=4, log_terms=4, tail_degree=9, lanes=16)
 """A vector of either fills one of the widest registers."""
+NARROW_SINGLE = replace(SINGLE, lanes=8)
+"""For a processor without those, on which a long routine would keep many of its values in memory."""
 WIDE_DOUBLE = replace(DOUBLE, lanes=16)
 """One register is busy while the other waits. That pays for a formula alone, but a routine would run out of them."""

@@ -28,6 +28,7 @@ class _Compiler:
         self._engine = binding.create_mcjit_compiler(binding.parse_assembly(""), self._machine)
         self._identity = repr([llvmlite.__version__, binding.get_process_triple(), processor])
         self._loaded: dict[str, Any] = {}
+        self.has_wide_registers = "+avx512f" in processor["features"].split(",")
 
     def function(self, key: str, text: Callable[[], str], has_variables: bool = False) -> Callable[[int], None]:
         """The `key` must tell all that the text depends on. The text is written only if the key is new here.

@@ -51,10 +51,11 @@ class Probes:
 
     def turned(self) -> Iterator[Probe]:
         to_factor = 2 * _FALL * self._mills_ratio / (maximum(self.radius, AT_ORIGIN) * math.sin(TURN) ** 2)
-        self.code.compute(to_factor)
+        # The roots are slow to come, so they are all worked on at once, before the probes that wait for them.
+        acrosses = [self.radius * math.sin(TURN) / sqrt(maximum(1 - along**2, 1e-6)) for along in self.direction]
+        self.code.compute(to_factor, *acrosses)
         with self.code.for_rows(np.eye(self.margin.form.size)) as axis:
-            along = dot(axis, self.direction)
-            across = self.radius * math.sin(TURN) / sqrt(maximum(1 - along**2, 1e-6))
+            along, across = dot(axis, self.direction), dot(axis, acrosses)
             factors = []
             for aside in (across, -across):
                 ahead = scaled(self.direction, self.radius * math.cos(TURN) + along * aside)

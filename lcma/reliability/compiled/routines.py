@@ -10,7 +10,7 @@ from lcma.arrays import Array, blocks
 from lcma.formula import shape
 from lcma.formula.compiled import machine
 from lcma.formula.compiled.code import Code
-from lcma.formula.compiled.formats import DOUBLE, SINGLE, Format
+from lcma.formula.compiled.formats import DOUBLE, NARROW_SINGLE, SINGLE, Format
 from lcma.formula.compiled.routine import Routine
 from lcma.formula.compiled.template import Template
 from lcma.formula.expr import Expr, symbol
@@ -56,7 +56,7 @@ class Routines:
     def from_origin(self, problems: Problems) -> tuple[Array, Array, Array]:
         """As `iterate` from there, but with all the steps before the last in single precision wherever that works."""
         size = problems.size
-        approach = self._routine(write_approach, SINGLE, size)
+        approach = self._routine(write_approach, _single(), size)
         last_step = self._routine(write_last_step, DOUBLE, 2 + size)
         results = np.empty((2 + size, problems.count))
         for block in blocks(problems.count, _IN_CACHE):
@@ -107,7 +107,13 @@ class Routines:
             Kink(switch.is_jump, allowance(switch), tuple(exposing))
             for switch, exposing in zip(formula.switches, np.transpose(formula.exposing_sides).tolist(), strict=True)
         )
-        return Routine(write_clearing, [self._rough_form, held, kinks], SINGLE, 2), held
+        return Routine(write_clearing, [self._rough_form, held, kinks], _single(), 2), held
+
+
+def _single() -> Format:
+    """No case affects another, so the number of lanes changes no result."""
+    compiler = machine.compiler()
+    return SINGLE if compiler and compiler.has_wide_registers else NARROW_SINGLE
 
 
 def routines_of(problems: Problems) -> Routines | None:
