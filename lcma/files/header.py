@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from lcma.errors import StudyError
@@ -36,6 +37,7 @@ def trim(cell: str) -> str:
     return cell
 
 
+@lru_cache(maxsize=4096, typed=True)  # each kind of file looks through the same first rows for its header
 def fold(name: str) -> str:
     """A name without the differences that do not count: letter case, and blanks or hyphens for underscores."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", trim(name)).casefold())
