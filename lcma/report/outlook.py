@@ -11,6 +11,7 @@ from lcma.report import chart, owner
 from lcma.report.network_figures import LINES
 from lcma.report.wording import group_name, policy_name
 from lcma.results.overview import UNTREATED, Overview, where
+from lcma.results.schema import positions_in
 from lcma.wording import money
 
 _GROUPS = 500  # the largest by deck area
@@ -54,7 +55,7 @@ def _members(view: Overview, names: list[str], listed: list[str]) -> dict[str, l
     bridges = view.table("bridges")
     rated = bridges[bridges.reindex(columns=list(RATINGS)).notna().any(axis=1)].infer_objects()
     columns = [column for column in dict.fromkeys(name.partition("=")[0] for name in names) if column in rated]
-    groups, places = groups_of(rated, columns), pd.Index(listed).get_indexer(rated["bridge"])
+    groups, places = groups_of(rated, columns), positions_in(listed, rated["bridge"])
     found = {name: np.sort(places[rows]) for name, rows in zip(groups.names, groups.members, strict=True)}
     return {name: found[name][found[name] >= 0].tolist() for name in names if name in found}
 

@@ -12,7 +12,7 @@ from lcma.report import chart
 from lcma.report.chart import PALE, Figure, Kind, Panel, Series
 from lcma.report.wording import axis, policy_name
 from lcma.results.overview import BASE, UNTREATED, Overview, where
-from lcma.results.schema import run_starts
+from lcma.results.schema import positions_in, run_starts
 from lcma.wording import short
 
 OTHERS = "others"
@@ -84,7 +84,7 @@ class _Long:
         curve = heads.groupby(columns, sort=False).ngroup().to_numpy()
         self.row = curve.repeat(np.diff(starts, append=len(frame)))
         self.keys = heads.take(np.unique(curve, return_index=True)[1]).reset_index(drop=True)
-        self.order = np.argsort(pd.Index(view.policies).get_indexer(self.keys["policy"]), kind="stable")
+        self.order = np.argsort(positions_in(view.policies, self.keys["policy"]), kind="stable")
 
     def curves(self, column: str, panel: Panel, kind: Kind = "line") -> Curves:
         values = np.full((len(self.keys), self.years), np.nan)
